@@ -1,0 +1,120 @@
+"""Two-parameter cubic equations: P = R T / (v - b) - a(T) / ((v + d1 b) (v + d2 b)), with v = 1/rho + shift."""
+
+from typing import Any, NamedTuple
+
+from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, VAPOR
+from fasteos_kernels.cubic_roots import isolated_root, other_roots
+from fasteos_kernels.elementary import log
+from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.lanes import (
+    Lanes,
+    Mask,
+    Pointer,
+    any_lane,
+    inline,
+    maximum,
+    minimum,
+    polynomial,
+    read,
+    spread,
+    sqrt,
+    where,
+)
+from fasteos_kernels.limits import equation_of
+from fasteos_kernels.rows import Solution, differentiate_rows, solve_rows, status_of
+
+
+class Cubic(NamedTuple):
+    """a(T) / (b R T) = k0 + k1 s + k2 s**2 + k3 s**3 with s = T**-0.5, which covers every alpha function here."""
+
+    k0: float
+    k1: float
+    k2: float
+    k3: float
+    d1: float
+    d2: float
+    covolume: float  # b, m3/mol
+    shift: float  # m3/mol
+    gas_constant: float  # J/(mol K)
+    critical_attraction: float  # a / (b R T) at the critical point; above it the isotherm has a loop
+    critical_volume: float  # v / b at the critical point
+
+
+@inline
+def _attraction_integral(cubic: Cubic, volume: Lanes, b: Lanes, other_volume: Lanes) -> Lanes:
+    """The integral of b dv / ((v + d1 b) (v + d2 b)) from one volume to the other."""
+    if cubic.d1 == cubic.d2:
+        return b * (other_volume - volume) / (volume * other_volume)
+    above = (volume + cubic.d1 * b) * (other_volume + cubic.d2 * b)
+    below = (volume + cubic.d2 * b) * (other_volume + cubic.d1 * b)
+    return log(above / below) * (1.0 / (cubic.d1 - cubic.d2))
+
+
+@inline
+def _liquid_is_stable(cubic: Cubic, attraction: Lanes, B: Lanes, liquid: Lanes, vapor: Lanes) -> Mask:
+    repulsive = log((vapor - B) / (liquid - B))
+    return liquid - vapor + repulsive < attraction * _attraction_integral(cubic, liquid, B, vapor)
+
+
+@inline
+def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
+    cubic = read(equation_of(block), 0, Cubic)
+    inverse_T = 1.0 / T
+    attraction = polynomial(sqrt(inverse_T), (cubic.k0, cubic.k1, cubic.k2, cubic.k3))
+    ideal_density = P * inverse_T * (1.0 / cubic.gas_constant)
+    B = cubic.covolume * ideal_density
+    u, w = cubic.d1 + cubic.d2, cubic.d1 * cubic.d2
+    c2 = (u - 1.0) * B - 1.0
+    c1 = B * (attraction - u + (w - u) * B)
+    c0 = -B * B * (attraction + w + w * B)
+
+    Z = isolated_root(c2, c1, c0)
+    # Z is the answer unless the isotherm has a loop, or Z lies below b beside a pair of real roots.
+    looped = attraction > cubic.critical_attraction
+    if any_lane(looped | (Z <= B)):
+        lower, upper, real = other_roots(c2, c1, c0, Z)
+        real &= looped | (Z <= B)
+        liquid, vapor = minimum(lower, Z), where(real, maximum(upper, Z), Z)
+        both = real & (liquid > B)
+        if request == LIQUID:
+            Z = where(both, liquid, vapor)
+        elif request == NO_PHASE and any_lane(both):
+            Z = where(both & _liquid_is_stable(cubic, attraction, B, liquid, vapor), liquid, vapor)
+        else:
+            Z = vapor
+
+    branch = where(cubic.critical_volume * B > Z, LIQUID, VAPOR)
+    found = ~looped | (branch == request) | (request == NO_PHASE)
+    return ideal_density / (Z - cubic.shift * ideal_density), branch, status_of(found, spread(NO_ROOT))
+
+
+@inline
+def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Pointer) -> Any:
+    cubic = read(equation, 0, Cubic)
+    constant = 1.0 if order == 0 else 0.0
+    coefficients = (constant * cubic.k0, 0.5**order * cubic.k1, cubic.k2, 1.5**order * cubic.k3)
+    return cubic, constant, polynomial(1.0 / sqrt(T), coefficients)
+
+
+@inline
+def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    cubic, constant, attraction = terms
+    b = cubic.covolume * density
+    volume = 1.0 + cubic.shift * density  # in units of the shifted volume, 1 / density
+    first, second = 1.0 / (volume + cubic.d1 * b), 1.0 / (volume + cubic.d2 * b)
+    repulsive = (cubic.covolume - cubic.shift) * density / (volume - b)
+    attractive = attraction * b * first * second
+    integral = b * first if cubic.d1 == cubic.d2 else log(second / first) / (cubic.d1 - cubic.d2)
+    energy = -constant * log(volume - b) - attraction * integral
+    change = constant * repulsive * (1.0 + repulsive) - attractive * (first + second - 1.0)
+    return energy, constant * repulsive - attractive, change, spread(0.0)  # no solver needs the curvature
+
+
+@Kernel
+def solve(batch: Batch) -> None:
+    solve_rows(batch, _solver, None)
+
+
+@Kernel
+def differentiate(batch: Batch) -> None:
+    differentiate_rows(batch, _temperature_terms, _residual)

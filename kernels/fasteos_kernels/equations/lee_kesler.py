@@ -1,0 +1,37 @@
+"""Lee and Kesler's blend of two fluids, each a multiparameter equation with a parameter block of its own."""
+
+from typing import NamedTuple
+
+from fasteos_kernels.equations import multiparameter
+from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, maximum, read, spread
+from fasteos_kernels.limits import equation_of
+from fasteos_kernels.rows import Solution, Solver, solve_rows
+
+
+class Component(NamedTuple):
+    weight: float
+    offset: float  # of its block, from the start of the equation section
+
+
+def _blended(solver: Solver) -> Solver:
+    @inline
+    def blend(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
+        equation = equation_of(block)
+        volume = branch = worst = spread(0.0)
+        for index in range(2):
+            component = read(equation, index, Component)
+            # Both blocks hold the same vapour-pressure curve, so both take the same branch.
+            density, branch, status = solver(advance(equation, component.offset), request, T, P, workspace)
+            volume, worst = volume + component.weight / density, maximum(worst, status)
+        return 1.0 / volume, branch, worst
+
+    return blend
+
+
+quick, careful = _blended(multiparameter.quick), _blended(multiparameter.careful)
+
+
+@Kernel
+def solve(batch: Batch) -> None:
+    solve_rows(batch, quick, careful)

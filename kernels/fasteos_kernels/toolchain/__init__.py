@@ -1,0 +1,1 @@
+"""Turns kernel functions into machine code, and keeps that code on disk."""

@@ -1,0 +1,31 @@
+"""The processor that kernels are compiled for. Numba's own variables override it."""
+
+import functools
+import os
+from typing import Any
+
+import llvmlite.binding as llvm
+
+
+@functools.cache
+def processor() -> tuple[str, str]:
+    """LLVM's name for the processor, and its feature list."""
+    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None:
+        try:
+            features = "" if name == "generic" else llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot list features on every system
+            features = ""
+    return name, features
+
+
+def target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name, features = processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(
+        cpu=name, features=features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True
+    )
