@@ -1,0 +1,135 @@
+"""The calls that models and tables both answer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fasteos.arrays import Codes, Floats, flatten
+from fasteos.errors import FasteosError
+from fasteos.fluid import Fluid
+from fasteos.parameters import ParameterSet
+from fasteos.properties import property_names
+from fasteos.status import Phase, phase_request
+from fasteos.threads import CHUNK_ROWS, for_chunks
+
+PROPERTY_CHUNK_ROWS = 2**14  # properties need a few dozen temporary columns
+
+
+@dataclass(frozen=True)
+class Result:
+    """Density in kg/m3, with `Phase` and `Status` codes, in the inputs' shape. `result["cp"]` is a property."""
+
+    density: Any
+    phase: Any
+    status: Any
+    properties: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        columns = {"density": self.density, "phase": self.phase, "status": self.status} | self.properties
+        if name not in columns:
+            raise KeyError(f"{name!r} was not computed. Ask for it with solve(..., props=[{name!r}]).")
+        return columns[name]
+
+
+class Calculator(ABC):
+    """Temperatures are in K and pressures in Pa. Inputs broadcast like a ufunc's; a row without a value is NaN.
+
+    `phase` is "stable", "liquid" or "vapor". `threads` defaults to every core.
+    """
+
+    parameters: ParameterSet
+
+    @property
+    def fluid(self) -> Fluid:
+        return self.parameters.fluid
+
+    @property
+    @abstractmethod
+    def properties(self) -> tuple[str, ...]:
+        """The names that `solve` takes in `props`."""
+
+    @abstractmethod
+    def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
+        """Pa, from kg/m3."""
+
+    @abstractmethod
+    def prepare(self, props: Iterable[str] = ()) -> None:
+        """Load the kernels and starting tables now, instead of at the first call."""
+
+    @abstractmethod
+    def solve_rows(
+        self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
+    ) -> None:
+        """Fill the last four arguments, on this thread. All arrays are flat and contiguous."""
+
+    @abstractmethod
+    def _why_not(self, name: str) -> str:
+        """Why a property is not among `properties`."""
+
+    def check(self, props: Iterable[str] | str | None = None) -> list[str]:
+        """The property names as a list, or an error if `solve` could not give one of them, or the density."""
+        if self.fluid.molar_mass is None:
+            raise FasteosError(
+                f"The molar mass of {self.fluid.name} is not known, so it has only molar_density(). "
+                "Give one with --molar-mass, or load(molar_mass=...)."
+            )
+        names = property_names(props)
+        for name in names:
+            if name not in self.properties:
+                raise FasteosError(
+                    f"Cannot give {name}: {self._why_not(name)}. Available: {', '.join(self.properties)}."
+                )
+        return names
+
+    def solve(
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        props: Iterable[str] | str | None = None,
+        phase: str | Phase = "stable",
+        threads: int | None = None,
+    ) -> Result:
+        """Density, phase and status of every row, and the properties named in `props`."""
+        names, request = self.check(props), phase_request(phase)
+        (T, P), restore = flatten(T, P)
+        density, phases, status = np.empty(T.size), np.empty(T.size, np.uint8), np.empty(T.size, np.uint8)
+        values = {name: np.empty(T.size) for name in names}
+
+        def work(rows: slice) -> None:
+            columns = {name: column[rows] for name, column in values.items()}
+            self.solve_rows(T[rows], P[rows], request, density[rows], phases[rows], status[rows], columns)
+
+        for_chunks(T.size, work, threads, PROPERTY_CHUNK_ROWS if names else CHUNK_ROWS)
+        restored = {name: restore(column) for name, column in values.items()}
+        return Result(restore(density), restore(phases), restore(status), restored)
+
+    def density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None) -> Any:
+        """kg/m3. Extrapolated rows have a value too: use `solve` to tell them apart."""
+        self.check()
+        return self._density(T, P, phase, threads, 1.0)
+
+    def molar_density(
+        self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None
+    ) -> Any:
+        """mol/m3."""
+        return self._density(T, P, phase, threads, self.fluid.molar_mass or 1.0)
+
+    def _density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase, threads: int | None, divisor: float) -> Any:
+        request = phase_request(phase)
+        (T, P), restore = flatten(T, P)
+        density = np.empty(T.size)
+
+        def work(rows: slice) -> None:
+            part = density[rows]
+            self.solve_rows(
+                T[rows], P[rows], request, part, np.empty(part.size, np.uint8), np.empty(part.size, np.uint8), {}
+            )
+            if divisor != 1.0:
+                part /= divisor
+
+        for_chunks(T.size, work, threads)
+        return restore(density)

@@ -1,0 +1,6 @@
+class FasteosError(ValueError):
+    """A request or a file that fasteos cannot work with. The message names the cause, and what to do."""
+
+
+def missing_extra(purpose: str, extra: str) -> FasteosError:
+    return FasteosError(f"{purpose} needs the '{extra}' extra. In the fasteos folder, run: pip install \".[{extra}]\"")

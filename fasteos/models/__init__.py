@@ -1,0 +1,23 @@
+"""The registry of equations of state."""
+
+from fasteos.models import bwr, cubic, ir, kaplun, lee_kesler, mism, parsafar, reference, regularity
+from fasteos.models.shared.base import Model
+
+# A fluid's default is the first of these that has parameters for it, so the more accurate come first.
+_ORDER: tuple[type[Model], ...] = (
+    reference.Reference,
+    regularity.Gma,
+    regularity.CubicRegularity,
+    kaplun.Kaplun,
+    ir.Ir,
+    mism.Mism,
+    bwr.Bwr,
+    lee_kesler.LeeKesler,
+    bwr.Bwrs,
+    cubic.PengRobinson,
+    cubic.SoaveRedlichKwong,
+    cubic.RedlichKwong,
+    cubic.VanDerWaals,
+    parsafar.Parsafar,
+)
+MODELS = {model.name: model for model in _ORDER}

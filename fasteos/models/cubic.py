@@ -1,0 +1,111 @@
+"""The cubic equations: P = R T / (v - b) - a alpha(T) / ((v + d1 b) (v + d2 b)), with an optional volume shift."""
+
+import math
+from abc import abstractmethod
+from typing import ClassVar
+
+from fasteos.arrays import Floats
+from fasteos.errors import FasteosError
+from fasteos.fluid import Fluid
+from fasteos.models.shared.base import Model
+from fasteos.models.shared.block import Equation
+from fasteos.models.shared.critical import CriticalPoint
+from fasteos.models.shared.saturation import coexistence
+from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos_kernels.equations import cubic
+
+Alpha = tuple[float, float, float, float]
+
+
+class CubicModel(Model):
+    """The parameter `volume_shift_m3_mol` is taken from every molar volume, and leaves saturation pressure alone."""
+
+    solve_kernel = cubic.solve
+    differentiate_kernel = cubic.differentiate
+    gas_constant = 8.31446261815324
+    source: ClassVar[str]
+    constants: ClassVar[tuple[str, ...]] = ("Tc", "Pc")
+    d1: ClassVar[float]
+    d2: ClassVar[float]
+
+    @classmethod
+    def generalised_sets(cls, fluid: Fluid) -> list[ParameterSet]:
+        if not fluid.has(*cls.constants):
+            return []
+        return [ParameterSet(cls.name, fluid, {"volume_shift_m3_mol": 0.0}, origin=GENERALISED, source=cls.source)]
+
+    @abstractmethod
+    def _alpha(self) -> Alpha:
+        """alpha / Tr, as a polynomial in Tr**-0.5."""
+
+    def _build(self) -> Equation:
+        Tc, Pc = self.fluid.require("Tc", "Pc")
+        # The critical conditions in closed form, so that no constant is rounded. `volume` is vc / b.
+        first, second = 1 + self.d1, 1 + self.d2
+        volume = 1 + math.cbrt(first * second * second) + math.cbrt(first * first * second)
+        omega_b = 1 / (3 * volume + self.d1 + self.d2 - 1)
+        attraction = (1 / (volume - 1) - omega_b) * (volume + self.d1) * (volume + self.d2)
+        b, shift = omega_b * self.gas_constant * Tc / Pc, float(self.parameters.values["volume_shift_m3_mol"])
+        if not -10 * b < shift < b:
+            raise FasteosError(
+                f"The volume shift is in m3/mol, and must lie between -10 b and b = {b:.4g}; got {shift:g}."
+            )
+        self.critical_point = CriticalPoint(Tc, Pc, 1 / (volume * b - shift))
+        self.highest_density = 1 / (b - shift)
+        alpha = self._alpha()
+        powers = (attraction * each * Tc ** (power / 2) for power, each in enumerate(alpha))
+        section = cubic.Cubic._make((*powers, self.d1, self.d2, b, shift, self.gas_constant, attraction, volume))
+        # Soave's alpha turns upwards past its zero, which no fluid does.
+        changes = {"maximum_temperature": Tc * 4 * (alpha[2] / alpha[1]) ** 2} if alpha[1] < 0 else {}
+        return self._pack(changes, equation=section)
+
+    def _coexistence(self, T: Floats) -> Floats:
+        return coexistence(self.equation, self.critical_point, T)[[0, 1, 2, 0]]
+
+
+class SoaveModel(CubicModel):
+    """alpha = (1 + kappa (1 - sqrt(Tr)))**2, with kappa a quadratic in the acentric factor."""
+
+    constants = ("Tc", "Pc", "omega")
+    kappa: ClassVar[tuple[float, float, float]]
+
+    def _alpha(self) -> Alpha:
+        (omega,) = self.fluid.require("omega")
+        kappa = self.kappa[0] + self.kappa[1] * omega + self.kappa[2] * omega**2
+        return kappa**2, -2 * kappa * (1 + kappa), (1 + kappa) ** 2, 0.0
+
+
+class PengRobinson(SoaveModel):
+    name = "pr"
+    summary = "Peng-Robinson cubic, from Tc, Pc and the acentric factor"
+    source = "Peng and Robinson (1976)"
+    d1, d2 = 1 + math.sqrt(2), 1 - math.sqrt(2)
+    kappa = (0.37464, 1.54226, -0.26992)
+
+
+class SoaveRedlichKwong(SoaveModel):
+    name = "srk"
+    summary = "Soave-Redlich-Kwong cubic, from Tc, Pc and the acentric factor"
+    source = "Soave (1972)"
+    d1, d2 = 1.0, 0.0
+    kappa = (0.480, 1.574, -0.176)
+
+
+class RedlichKwong(CubicModel):
+    name = "rk"
+    summary = "Redlich-Kwong cubic, from Tc and Pc"
+    source = "Redlich and Kwong (1949)"
+    d1, d2 = 1.0, 0.0
+
+    def _alpha(self) -> Alpha:
+        return 0.0, 0.0, 0.0, 1.0
+
+
+class VanDerWaals(CubicModel):
+    name = "vdw"
+    summary = "Van der Waals cubic, from Tc and Pc"
+    source = "Van der Waals (1873)"
+    d1, d2 = 0.0, 0.0
+
+    def _alpha(self) -> Alpha:
+        return 0.0, 0.0, 1.0, 0.0

@@ -1,0 +1,1 @@
+"""What every model is built from: the base classes, parameter blocks, saturation and starting tables."""

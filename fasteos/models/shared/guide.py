@@ -1,0 +1,70 @@
+"""Builds the table of starting densities that `fasteos_kernels.guide` reads."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fasteos.arrays import Floats
+from fasteos.models.shared.block import Equation
+from fasteos.models.shared.critical import CriticalPoint
+from fasteos.status import LIQUID, VAPOR
+from fasteos_kernels.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, PRESSURE_SCALE, Guide
+
+# Rows this close to the dividing curve, in relative pressure, go to the careful solver. It is wider than the
+# loop of any isotherm within NEAR_CRITICAL of the critical temperature.
+MARGIN = 4e-3
+NEAR_CRITICAL = 2e-3
+TEMPERATURE_SCALE = 2.0 ** (COLD_ROWS / CELLS_PER_OCTAVE) - 1
+
+
+def _distance(cells: Floats) -> Floats:
+    """The inverse of CELLS_PER_OCTAVE * octaves(1 + distance)."""
+    fraction, whole = np.modf(cells / CELLS_PER_OCTAVE)
+    return np.ldexp(1 + fraction, whole.astype(int)) - 1
+
+
+def _cells(distance: float) -> int:
+    return CELLS_PER_OCTAVE * math.ceil(math.log2(2 + max(distance, 0)))
+
+
+def guide_section(
+    equation: Equation, loop: CriticalPoint, end: tuple[float, float], band: Callable[[Floats], tuple[Floats, Floats]]
+) -> Floats:
+    """`band` gives the dew and bubble pressure below `end`, the (T, P) at which they stop."""
+    limits = equation.limits
+    end_T, end_P = end
+    coldest = min(max(limits.minimum_temperature, limits.lowest_temperature), 0.9 * end_T)
+    rows = COLD_ROWS + _cells(TEMPERATURE_SCALE * (min(limits.maximum_temperature / end_T, 500) - 1))
+    dense_columns = 1 + _cells(PRESSURE_SCALE * min(max(limits.maximum_pressure / end_P, 15), 1e4))
+    scales = TEMPERATURE_SCALE / (end_T - coldest), TEMPERATURE_SCALE / end_T
+    guide = Guide(end_T, end_P, *scales, rows, DILUTE_COLUMNS + dense_columns)
+
+    # Four points per cell: three fix its quadratic, and all check it.
+    offset = np.arange(4 * rows + 1) / 4 - COLD_ROWS
+    T = np.maximum(end_T + _distance(abs(offset)) / np.where(offset < 0, -scales[0], scales[1]), coldest)
+    isochore = equation.pressure(T, loop.molar_density)
+    dew = end_P + isochore - isochore[4 * COLD_ROWS]
+    bubble = dew.copy()
+    dew[offset < 0], bubble[offset < 0] = band(T[offset < 0])
+    with np.errstate(invalid="ignore"):
+        edges = np.log(np.array([dew, bubble]) / end_P)
+    height = T * edges.mean(axis=0)
+    start, middle, stop = height[:-1:4], height[2::4], height[4::4]
+    c1, c2 = 4 * middle - 3 * start - stop, 2 * (start + stop - 2 * middle)
+    points = 4 * np.arange(rows) + np.arange(5)[:, None]
+    fraction = np.arange(5)[:, None] / 4
+    error = abs((start + fraction * (c1 + fraction * c2)) / T[points] - edges[:, points]).max(axis=(0, 1))
+    margin = MARGIN + np.expm1(np.minimum(1.5 * error, 50))
+    cell_T = T[:-1:4]
+    margin[cell_T > (1 + NEAR_CRITICAL) * max(end_T, loop.temperature)] = -1.0
+    if loop.temperature > (1 + NEAR_CRITICAL / 4) * end_T:  # the loop outlasts the curve
+        margin[(cell_T >= end_T) & (margin > 0)] = math.inf
+    curve = np.column_stack([start, c1, c2, margin])
+    curve[np.isnan(curve).any(axis=1)] = 0.0, 0.0, 0.0, math.inf
+
+    node_T, divide = T[::4, None], end_P * np.exp(height / T)[::4, None]
+    dilute_P = divide * np.maximum(1 - _distance(np.arange(DILUTE_COLUMNS, dtype=float)) / PRESSURE_SCALE, 1e-9)
+    dense_P = divide + np.maximum(divide, end_P) * _distance(np.arange(dense_columns, dtype=float)) / PRESSURE_SCALE
+    dilute = equation.roots(node_T, dilute_P, VAPOR) * equation.gas_constant * node_T / dilute_P
+    return np.concatenate([guide, curve.ravel(), np.hstack([dilute, equation.roots(node_T, dense_P, LIQUID)]).ravel()])

@@ -1,0 +1,38 @@
+"""What each row is marked with. The names, in lower case, are what output files hold."""
+
+from enum import IntEnum
+
+from fasteos.errors import FasteosError
+from fasteos_kernels import codes
+
+
+class Status(IntEnum):
+    """Only OK and EXTRAPOLATED rows have a value."""
+
+    OK = int(codes.OK)
+    EXTRAPOLATED = int(codes.EXTRAPOLATED)
+    INVALID_INPUT = int(codes.INVALID_INPUT)
+    OUT_OF_RANGE = int(codes.OUT_OF_RANGE)
+    NO_ROOT = int(codes.NO_ROOT)
+    NOT_CONVERGED = int(codes.NOT_CONVERGED)
+
+
+class Phase(IntEnum):
+    """SUPERCRITICAL is above both the critical temperature and pressure. A row without a value is UNKNOWN."""
+
+    UNKNOWN = int(codes.NO_PHASE)
+    LIQUID = int(codes.LIQUID)
+    VAPOR = int(codes.VAPOR)
+    SUPERCRITICAL = int(codes.SUPERCRITICAL)
+
+
+STABLE, LIQUID, VAPOR = int(codes.NO_PHASE), int(codes.LIQUID), int(codes.VAPOR)
+_REQUESTS = {"stable": STABLE, "liquid": LIQUID, "vapor": VAPOR, "vapour": VAPOR, "gas": VAPOR}
+
+
+def phase_request(phase: str | Phase) -> int:
+    """The kernels' code for a `phase` argument."""
+    name = phase.name if isinstance(phase, Phase) else str(phase)
+    if name.lower() not in _REQUESTS:
+        raise FasteosError(f"Unknown phase {name!r}. Choose stable, liquid or vapor.")
+    return _REQUESTS[name.lower()]

@@ -1,0 +1,46 @@
+"""Splits rows into chunks and shares them among threads. Kernels are serial, and release the GIL."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+
+from fasteos.errors import FasteosError
+
+# Few enough for a chunk's columns to stay in cache, and enough to hide the cost of a call.
+CHUNK_ROWS = 2**16
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or else the cores that this process may use."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(threads, Integral) or threads < 1:
+        raise FasteosError(f"threads must be a whole number, 1 or more, not {threads!r}.")
+    return int(threads)
+
+
+def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, chunk_rows: int = CHUNK_ROWS) -> None:
+    chunks = [slice(start, start + chunk_rows) for start in range(0, rows, chunk_rows)]
+    count = min(thread_count(threads), len(chunks))
+    if count <= 1:
+        for chunk in chunks:
+            work(chunk)
+        return
+
+    def share(first: int) -> None:
+        # Each thread starts in its own stretch, so that two do not wait on the same fresh page of the output.
+        start = first * len(chunks) // count
+        for index in (*range(start, len(chunks)), *range(start - 1, -1, -1)):
+            if waiting.pop(index, None):
+                work(chunks[index])
+
+    waiting = dict(enumerate(chunks))
+    with ThreadPoolExecutor(count - 1) as pool:
+        helpers = [pool.submit(share, first) for first in range(1, count)]
+        try:
+            share(0)
+        finally:
+            waiting.clear()  # lets Ctrl-C through without finishing the rest
+        for helper in helpers:
+            helper.result()
