@@ -1,0 +1,161 @@
+"""Ranks models against measured densities, or against the reference equation."""
+
+import os
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fasteos.arrays import Floats, flatten
+from fasteos.deviation import summarise
+from fasteos.errors import FasteosError
+from fasteos.fluid import Fluid
+from fasteos.loading import find_fluid, load, parameter_sets
+from fasteos.models import MODELS
+from fasteos.models.shared.base import Model
+from fasteos.plotting import figure
+from fasteos.status import Phase, Status
+
+TIMED_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`ranking` has one dict for each model, the lowest AAD first. `deviations` are relative, in the same order."""
+
+    fluid: Fluid
+    against: str
+    T: Floats
+    P: Floats
+    ranking: list[dict[str, Any]]
+    deviations: list[Floats]
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw each model's deviations over (T, P), on one colour scale."""
+        columns = min(len(self.ranking), 4)
+        rows = -(-len(self.ranking) // columns)
+        with figure(
+            path, f"Density of {self.fluid.name} against {self.against}", (1.5 + 3.2 * columns, 0.8 + 2.7 * rows)
+        ) as picture:
+            panels = picture.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+            style = {
+                "s": float(np.clip(30_000 / self.T.size, 1, 40)),
+                "marker": "s",
+                "linewidths": 0,
+                "rasterized": True,
+            }
+            logarithmic = self.P.min() > 0 and np.median(self.P) < 0.2 * self.P.max()
+            for panel, entry, deviations in zip(panels, self.ranking, self.deviations, strict=False):
+                panel.set(facecolor="0.85", yscale="log" if logarithmic else "linear")
+                dots = panel.scatter(
+                    self.T,
+                    self.P / 1e6,
+                    c=np.maximum(100 * abs(deviations), 1e-9),
+                    norm="log",
+                    vmin=0.01,
+                    vmax=30,
+                    cmap="viridis_r",
+                    **style,
+                )
+                result = "no row in range" if entry["aad_percent"] is None else f"AAD {entry['aad_percent']:.3g} %"
+                panel.set_title(f"{entry['model']} ({entry['set']}): {result}", fontsize=9, parse_math=False)
+                panel.tick_params(labelbottom=True)
+            for panel in panels[len(self.ranking) :]:
+                panel.set_visible(False)
+            picture.supxlabel("Temperature, K (grey: outside the model's range)")
+            picture.supylabel("Pressure, MPa")
+            picture.colorbar(dots, ax=panels, label="Absolute deviation, %", extend="both", aspect=15 * rows)
+
+
+def _rows_per_second(model: Model, T: Floats, P: Floats) -> float:
+    T, P, durations = np.resize(T, TIMED_ROWS), np.resize(P, TIMED_ROWS), []
+    for _ in range(3):
+        start = time.perf_counter()
+        model.density(T, P, threads=1)
+        durations.append(time.perf_counter() - start)
+    return round(TIMED_ROWS / min(durations))
+
+
+def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[str, Any], Floats]:
+    """A state that the model puts in the other phase is counted as such, and then solved in its true one."""
+    result = model.solve(T, P)
+    value, status, wrong = result.density, result.status, np.zeros(T.size, bool)
+    fluid = model.fluid
+    if fluid.has("Tc", "critical_density", "molar_mass"):
+        Tc, rho_c, molar_mass = fluid.require("Tc", "critical_density", "molar_mass")
+        dense = density > rho_c * molar_mass
+        for name, rows in (
+            ("liquid", dense & (result.phase == Phase.VAPOR)),
+            ("vapor", ~dense & (result.phase == Phase.LIQUID)),
+        ):
+            rows &= Tc > T
+            wrong |= rows & (status == Status.OK)
+            imposed = model.solve(T[rows], P[rows], phase=name)
+            value[rows], status[rows] = imposed.density, imposed.status
+    covered = status == Status.OK
+    deviations = np.where(covered, value / density - 1, np.nan)
+    entry = {
+        "model": model.name,
+        "set": model.parameters.name,
+        **summarise(deviations),
+        "rows": T.size,
+        "rows_covered": int(covered.sum()),
+    }
+    entry |= {"rows_extrapolated": int((status == Status.EXTRAPOLATED).sum()), "rows_wrong_phase": int(wrong.sum())}
+    return entry | {"rows_per_second": _rows_per_second(model, T, P)}, deviations
+
+
+def default_grid(fluid: Fluid) -> tuple[tuple[float, float], tuple[float, float]]:
+    """From 0.6 to 2 Tc and from 0.01 to 10 Pc, within the reference equation's range."""
+    stated, (Tc, Pc) = load(fluid, "reference").parameters.range, fluid.require("Tc", "Pc")
+    (coldest, hottest), (_, highest) = stated["temperature_K"], stated["pressure_Pa"]
+    return (max(0.6 * Tc, coldest), min(2 * Tc, hottest)), (0.01 * Pc, min(10 * Pc, highest))
+
+
+def compare(
+    fluid: str | Fluid,
+    T: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    density: ArrayLike | None = None,
+    *,
+    models: Iterable[str] | None = None,
+    params: Iterable[Any] = (),
+) -> Comparison:
+    """Rank the fluid's models, or those named, and those of any parameter files in `params`.
+
+    With `density` (kg/m3) they are held against it, and otherwise against the reference equation, on a default
+    grid unless T and P are given. Errors are over the rows inside a model's stated range.
+    """
+    fluid = find_fluid(fluid)
+    names = [name for name in MODELS if parameter_sets(fluid, name)] if models is None else list(models)
+    against = "the reference equation" if density is None else "measurements"
+    if density is None:
+        if not parameter_sets(fluid, "reference"):
+            raise FasteosError(
+                f"{fluid.name} has no reference equation to compare with. Give a file of measured densities."
+            )
+        temperatures, pressures = default_grid(fluid)
+        T = np.linspace(*temperatures, 60)[:, None] if T is None else T
+        P = np.geomspace(*pressures, 60) if P is None else P
+        exact = load(fluid, "reference").solve(T, P)
+        density = np.where(exact.status == Status.OK, exact.density, np.nan)
+        names = [name for name in names if models is not None or name != "reference"]
+    elif T is None or P is None:
+        raise FasteosError("Measured densities need their temperatures and pressures.")
+    states = np.array(flatten(T, P, density)[0])
+    T, P, density = states[:, np.isfinite(states).all(axis=0) & (states[[0, 2]] > 0).all(axis=0)]
+    candidates = [load(fluid, name) for name in names] + [load(params=each) for each in params]
+    if not candidates:
+        raise FasteosError(
+            f"No model has parameters for {fluid.name}. Give --fluid NAME, or --params with a file from `fasteos fit`."
+        )
+    if not T.size:
+        raise FasteosError(f"No row has a valid temperature, pressure and density from {against}.")
+    scores = sorted(
+        (_score(model, T, P, density) for model in candidates),
+        key=lambda score: (not score[0]["rows_covered"], score[0]["aad_percent"] or 0),
+    )
+    return Comparison(fluid, against, T, P, [entry for entry, _ in scores], [deviations for _, deviations in scores])

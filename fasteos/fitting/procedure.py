@@ -1,0 +1,220 @@
+"""Fits an equation, measures the fit, and checks it for false roots."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fasteos.arrays import Floats, flatten
+from fasteos.deviation import summarise
+from fasteos.errors import FasteosError
+from fasteos.fitting import sampling
+from fasteos.fitting.data import Data, name_rows
+from fasteos.fitting.kaplun import fit_kaplun, kaplun_constants
+from fasteos.fitting.mism import fit_mism, mism_constants
+from fasteos.fitting.series import SERIES, fit_direct, fit_isotherms, fit_two_step
+from fasteos.fitting.soundness import check_roots
+from fasteos.fluid import Fluid
+from fasteos.loading import find_fluid, load, model_class
+from fasteos.models.shared.base import Model
+from fasteos.parameters import FITTED_TO_MEASUREMENTS, FITTED_TO_REFERENCE, ParameterSet
+from fasteos.status import LIQUID, STABLE, phase_request
+
+# How many temperatures each equation needs, and how many constants it has.
+FITTABLE = {"regularity": (3, 6), "gma": (3, 6), "kaplun": (5, 10), "ir": (3, 9), "mism": (2, 2)}
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted `model`, with the `data` behind it and each state's relative density deviation."""
+
+    model: Model
+    data: Data
+    deviations: Floats
+
+    @property
+    def parameters(self) -> ParameterSet:
+        return self.model.parameters
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        return self.parameters.statistics
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the parameter file that `load(params=...)` and `--params` take."""
+        self.parameters.save(path)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the linearised isotherms and the deviations."""
+        from fasteos.fitting.plot import plot_fit
+
+        plot_fit(self, path)
+
+
+def _method(model: str, method: str, critical_conditions: bool) -> Callable[[ParameterSet, Data], ParameterSet]:
+    if model not in FITTABLE:
+        raise FasteosError(f"{model} has no constants to fit. Choose from: {', '.join(FITTABLE)}.")
+    if method not in ("direct", "two-step"):
+        raise FasteosError(f"Unknown method {method!r}. Choose direct or two-step.")
+    if method == "two-step" and model not in SERIES:
+        raise FasteosError(f"The two-step method is for {', '.join(SERIES)} only.")
+    if critical_conditions and model != "kaplun":
+        raise FasteosError("The critical conditions are for kaplun only.")
+    if model == "kaplun":
+        return lambda template, data: fit_kaplun(template, data, critical_conditions)
+    return fit_mism if model == "mism" else fit_two_step if method == "two-step" else fit_direct
+
+
+def _fixed_values(template: ParameterSet, data: Data, gas_constant: float) -> dict[str, Any]:
+    """The parameters that are not fitted. This is also where data of the wrong phase are refused."""
+    if template.model == "kaplun":
+        return kaplun_constants(template, data, gas_constant)
+    if template.model == "mism":
+        return mism_constants(template.fluid)
+    if template.model == "ir" and data.looks_like_gas():
+        return {"phase": "gas", "highest_density_mol_m3": float(data.density.max())}
+    if (vapor := data.is_vapor(template.fluid)).any():
+        advice = "Fit ir or kaplun instead" if vapor.all() else "Remove them, or add --phase liquid to leave them out"
+        raise FasteosError(
+            f"This {template.model} fit is for a liquid, and the data have vapour at "
+            f"{name_rows(data.row[vapor])}. {advice}."
+        )
+    return {"phase": "liquid", "highest_density_mol_m3": float(data.density.max())} if template.model == "ir" else {}
+
+
+def _cross_validated(
+    template: ParameterSet, data: Data, method: Callable[[ParameterSet, Data], ParameterSet]
+) -> float | None:
+    """The AAD of rows left out of the fit, a fifth at a time. None if the rest cannot be fitted."""
+    fold = np.random.default_rng(0).permutation(len(data)) % FOLDS
+    deviations = np.empty(len(data))
+    for index in range(FOLDS):
+        try:
+            fitted = method(template, data[fold != index])
+            deviations[fold == index] = data.deviations(model_class(fitted.model)(fitted))[fold == index]
+        except FasteosError:
+            return None
+    return summarise(deviations)["aad_percent"]
+
+
+def _outliers(data: Data, deviations: Floats) -> list[int]:
+    """Rows more than five robust standard deviations off, the worst first."""
+    weighted = data.weight * np.nan_to_num(deviations)
+    size = abs(weighted - np.median(weighted))
+    worst = np.argsort(-size)
+    return data.row[worst[size[worst] > max(5 * 1.4826 * np.median(size), 1e-6)]].tolist()
+
+
+def fit_data(
+    template: ParameterSet,
+    data: Data,
+    method: str = "direct",
+    critical_conditions: bool = False,
+    gas_constant: float = Model.gas_constant,
+) -> Fit:
+    """Fit the template's model. Its range, unless it has one, becomes that of the data."""
+    solve = _method(template.model, method, critical_conditions)
+    data.require(template.model, *FITTABLE[template.model])
+    spanned = {
+        "temperature_K": [float(data.T.min()), float(data.T.max())],
+        "pressure_Pa": [float(data.P.min()), float(data.P.max())],
+    }
+    template = replace(template, values=_fixed_values(template, data, gas_constant), range=spanned | template.range)
+    fitted = solve(template, data)
+    model = model_class(fitted.model)(fitted)
+    check_roots(model, data)
+    deviations = data.deviations(model)
+    statistics = {
+        "rows": len(data),
+        "method": method + " with critical conditions" * critical_conditions,
+        **summarise(deviations),
+    }
+    statistics["rows_without_root"] = int(np.isnan(deviations).sum())
+    statistics["cross_validated_aad_percent"] = _cross_validated(template, data, solve)
+    if template.origin == FITTED_TO_MEASUREMENTS:
+        statistics["outlier_rows"] = _outliers(data, deviations)
+    if method == "two-step":
+        statistics["isotherms"] = fit_isotherms(template.model, data)
+    return Fit(model_class(fitted.model)(replace(fitted, statistics=statistics)), data, deviations)
+
+
+def fit(
+    T: ArrayLike,
+    P: ArrayLike,
+    density: ArrayLike,
+    model: str,
+    fluid: str | Fluid | None = None,
+    *,
+    molar_mass: float | None = None,
+    uncertainty: ArrayLike | None = None,
+    method: str = "direct",
+    critical_conditions: bool = False,
+    phase: str | None = None,
+    source: str = "",
+) -> Fit:
+    """Fit `model` to measurements in K, Pa and kg/m3. Give a fluid, or just its molar mass in kg/mol.
+
+    `uncertainty` (kg/m3) weights the rows. `phase` keeps only the liquid or the vapour rows. Rows with a
+    missing value are left out, and counted in the statistics. `method` is "direct" or "two-step".
+    """
+    fluid = Fluid("unnamed fluid") if fluid is None else find_fluid(fluid)
+    fluid = replace(fluid, molar_mass=molar_mass or fluid.molar_mass)
+    if fluid.molar_mass is None:
+        raise FasteosError(
+            "A fit needs the molar mass. Give --molar-mass or --fluid (molar_mass= or fluid= in Python)."
+        )
+    if uncertainty is not None and method == "two-step":
+        raise FasteosError("The two-step method is unweighted. Leave out the uncertainty, or use the direct method.")
+    name = model_class(model).name
+    (T, P, density, spread), _ = flatten(T, P, density, density if uncertainty is None else uncertainty)
+    lowest_pressure = -math.inf if model_class(model).liquid_only else 0.0
+    usable = np.isfinite([T, P, density]).all(axis=0) & (T > 0) & (lowest_pressure < P) & (density > 0)
+    rows = np.flatnonzero(usable)
+    if (unweighted := rows[~(np.isfinite(spread[rows]) & (spread[rows] > 0))]).size:
+        raise FasteosError(f"The uncertainty must be a positive number, and is not at {name_rows(unweighted + 1)}.")
+    weight = density[rows] / spread[rows]
+    data = Data(
+        T[rows], P[rows], density[rows] / fluid.molar_mass, weight / (np.median(weight) if rows.size else 1), rows + 1
+    )
+    if phase and rows.size and (request := phase_request(phase)) != STABLE:
+        data = data[data.is_vapor(fluid) != (request == LIQUID)]
+    template = ParameterSet(name, fluid, {}, name="fit", origin=FITTED_TO_MEASUREMENTS, source=source)
+    result = fit_data(template, data, method, critical_conditions)
+    result.statistics.update(rows_left_out=T.size - len(data), weighted=uncertainty is not None)
+    return result
+
+
+def fit_reference(
+    fluid: str | Fluid,
+    model: str,
+    T: sampling.Span | None = None,
+    P: sampling.Span | None = None,
+    *,
+    method: str = "direct",
+    critical_conditions: bool = False,
+) -> Fit:
+    """Fit `model` to the fluid's reference equation, between these temperatures (K) and pressures (Pa)."""
+    reference, name = load(fluid, "reference"), model_class(model).name
+    _method(name, method, critical_conditions)
+    usual_T, usual_P = sampling.default_range(reference, name)
+    T, P = T or usual_T, P or usual_P
+    if not (0 < T[0] < T[1] and 0 <= P[0] < P[1]):
+        raise FasteosError("Each range must rise from its first value to its second, and not be negative.")
+    grids: dict[str, Any] = {"kaplun": sampling.whole_surface, "ir": sampling.gas_grid}
+    data = grids.get(name, sampling.liquid_grid)(reference, T, P)
+    data.require(name, *FITTABLE[name])
+    # The range asked for stands where the states fill it, and is cut back where the reference ends first.
+    stated = reference.parameters.range
+    spanned = {
+        "temperature_K": [max(T[0], stated["temperature_K"][0]), float(data.T.max())],
+        "pressure_Pa": [P[0], min(P[1], stated["pressure_Pa"][1])],
+    }
+    template = ParameterSet(
+        name, reference.fluid, {}, "fit", FITTED_TO_REFERENCE, reference.parameters.source, range=spanned
+    )
+    return fit_data(template, data, method, critical_conditions, reference.gas_constant)
