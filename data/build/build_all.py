@@ -1,0 +1,34 @@
+"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS_FOLDER"""
+
+import sys
+from pathlib import Path
+
+import benedict_sets
+import coolprop_fluids
+import gas_sets
+import kaplun_sets
+import liquid_sets
+import mism_sets
+import other_fluids
+from fasteos_data import FOLDER
+from store import write_index
+
+
+def main(measurements: Path) -> None:
+    for stale in FOLDER.rglob("*.json"):
+        stale.unlink()
+    coolprop_fluids.build()
+    other_fluids.build()
+    write_index()
+    gas_sets.build(measurements)
+    write_index()
+    benedict_sets.build()
+    liquid_sets.build(measurements)
+    mism_sets.build()
+    kaplun_sets.build()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or not Path(sys.argv[1], "SOURCES.csv").exists():
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
