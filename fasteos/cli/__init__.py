@@ -1,0 +1,58 @@
+"""The command line. Each command imports what is slow only when it runs."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from fasteos.cli import compare, fit, fluids, grid, models, point, run, table, warmup
+from fasteos.errors import FasteosError
+from fasteos.version import __version__
+
+
+class _Commands(click.Group):
+    """Turns every expected failure into one message and exit code 1."""
+
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except FasteosError as error:
+            raise click.ClickException(str(error)) from None
+        except KeyboardInterrupt:
+            raise click.ClickException(
+                "Stopped. No unfinished file was left; a folder of parts goes on with --resume."
+            ) from None
+        except BrokenPipeError:  # the reader, such as `head`, has what it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            context.exit(1)
+        except MemoryError:
+            raise click.ClickException("Out of memory. Try fewer --threads or smaller --chunk-rows.") from None
+        except OSError as error:
+            raise click.ClickException(
+                f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}."
+            ) from None
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="fasteos")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Fluid density for millions of (T, P) rows, each one right or flagged."""
+    logger, handler = logging.getLogger("fasteos"), _ToStandardError()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    context.call_on_close(lambda: logger.removeHandler(handler))
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    context.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
+
+
+for _module in (run, grid, point, fit, compare, table, fluids, models, warmup):
+    main.add_command(_module.command)

@@ -1,0 +1,100 @@
+import csv
+import math
+import sys
+from typing import Any
+
+import click
+
+from fasteos.cli import options
+from fasteos.cli.display import number, print_json, print_table
+from fasteos.comparison import Comparison, compare
+from fasteos.errors import FasteosError
+from fasteos.io.axes import parse_axis
+from fasteos.loading import load, parameter_sets
+from fasteos.models import MODELS
+from fasteos.plotting import check_picture
+
+MOST_GRID_POINTS = 10**7
+
+
+def _axis(quantity: str) -> options.Parsed:
+    return options.Parsed("axis", lambda text: parse_axis(quantity, text, default_count=60))
+
+
+def _print_text(result: Comparison) -> None:
+    click.echo(
+        f"{result.fluid.name}: {result.T.size:,} rows against {result.against}. Errors are over the rows covered."
+    )
+    headers = ("model", "set", "AAD %", "bias %", "max %", "covered", "extrapolated", "wrong phase", "rows/s")
+    errors, counts = (
+        ("aad_percent", "bias_percent", "max_percent"),
+        ("rows_covered", "rows_extrapolated", "rows_wrong_phase", "rows_per_second"),
+    )
+    rows = (
+        [each["model"], each["set"], *(number(each[key]) for key in errors), *(f"{each[key]:,}" for key in counts)]
+        for each in result.ranking
+    )
+    print_table(headers, rows, range(2, len(headers)))
+
+
+@click.command("compare")
+@click.argument("data", nargs=-1)
+@options.fluid
+@options.molar_mass
+@click.option("--models", metavar="A,B", help="Default: every model that has parameters for the fluid.")
+@click.option(
+    "--params",
+    metavar="FILE|SET",
+    multiple=True,
+    help="Also this fit, or the shipped sets of this name. Can be repeated.",
+)
+@click.option("-T", "temperatures", type=_axis("temperature"), help="Without DATA: the grid, such as 250:400:50.")
+@click.option("-P", "pressures", type=_axis("pressure"), help="Such as 1bar:300bar:50:log.")
+@options.plot
+@options.as_json
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@options.measuring
+def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool, **given: Any) -> None:
+    """Rank the models against measured densities, or without DATA against the reference equation."""
+    axes = given["temperatures"], given["pressures"]
+    if data and any(axes):
+        raise click.UsageError("-T and -P are for a grid of the reference equation, without DATA.")
+    if not (data or given["fluid"] or given["params"]):
+        raise click.UsageError("Give --fluid NAME, or a file of measurements.")
+    if as_json and as_csv:
+        raise click.UsageError("Give --json or --csv, not both.")
+    if math.prod(axis.count if axis else 60 for axis in axes) > MOST_GRID_POINTS:
+        raise FasteosError(f"A comparison's grid can have {MOST_GRID_POINTS:,} points.")
+    if plot:
+        check_picture(plot)
+    names = given["models"] and [name.strip() for name in given["models"].split(",") if name.strip()]
+    extra = []
+    for each in given["params"]:
+        shipped = (
+            [one for model in names or MODELS for one in parameter_sets(given["fluid"], model) if one.name == each]
+            if given["fluid"]
+            else []
+        )
+        extra += shipped or [load(params=each).parameters]
+    if data:
+        rows = options.measurements(data, given, known=extra[0].fluid if extra else None)
+        result = compare(rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra)
+    else:
+        T, P = (axis.values() if axis else None for axis in axes)
+        result = compare(
+            given["fluid"] or extra[0].fluid, None if T is None else T[:, None], P, models=names, params=extra
+        )
+    if as_json:
+        print_json({"fluid": result.fluid.name, "against": result.against, "models": result.ranking})
+    elif as_csv:
+        writer = csv.DictWriter(sys.stdout, list(result.ranking[0]), lineterminator="\n")
+        writer.writeheader()
+        # A set's name is the user's text, which a spreadsheet must not take for a formula.
+        writer.writerows(
+            each | {"set": f"'{each['set']}"} if str(each["set"]).startswith(tuple("=+-@\t\r")) else each
+            for each in result.ranking
+        )
+    else:
+        _print_text(result)
+    if plot:
+        result.plot(plot)

@@ -1,0 +1,46 @@
+"""How results are printed. Nothing here treats text as markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+
+def number(value: Any, digits: int = 3) -> str:
+    return "-" if value is None else f"{value:.{digits}g}"
+
+
+def print_json(content: Any) -> None:
+    click.echo(json.dumps(content, indent=1, allow_nan=False))
+
+
+def print_fields(fields: dict[str, Any], err: bool = False) -> None:
+    width = max(map(len, fields))
+    for name, value in fields.items():
+        click.echo(f"{name:<{width}}  {value}", err=err)
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], numeric: Iterable[int] = ()) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, pad_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(Text(header), justify="right" if index in numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    # Into a pipe, each row stays on one line.
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    with console.capture() as capture:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()))
+
+
+def describe_range(stated: dict[str, Any]) -> str:
+    parts = [f"{stated['temperature_K'][0]:g} to {stated['temperature_K'][1]:g} K"] if "temperature_K" in stated else []
+    if "pressure_Pa" in stated:
+        parts.append(f"{stated['pressure_Pa'][0] / 1e6:g} to {stated['pressure_Pa'][1] / 1e6:g} MPa")
+    return ", ".join(parts) or "none stated"

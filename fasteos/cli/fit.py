@@ -1,0 +1,119 @@
+import os
+from typing import Any
+
+import click
+
+from fasteos.cli import options
+from fasteos.cli.display import describe_range, number, print_fields, print_json, print_table
+from fasteos.errors import FasteosError
+from fasteos.io.columns import Wanted
+from fasteos.plotting import check_picture
+
+
+def _report(fit: Any) -> None:
+    from fasteos.fitting.data import name_rows
+
+    statistics = fit.statistics
+    left_out = f" ({statistics['rows_left_out']:,} left out)" if statistics.get("rows_left_out") else ""
+    fields = {
+        "model": f"{fit.model.name} for {fit.model.fluid.name}, {fit.parameters.origin} ({statistics['method']})",
+        "rows": f"{statistics['rows']:,}{left_out}",
+        "range": describe_range(fit.parameters.range),
+        "AAD": f"{number(statistics['aad_percent'])} %",
+        "bias": f"{number(statistics['bias_percent'])} %",
+        "maximum": f"{number(statistics['max_percent'])} %",
+        "cross-validated AAD": f"{number(statistics['cross_validated_aad_percent'])} %",
+    }
+    if statistics["rows_without_root"]:
+        fields["rows without a root"] = statistics["rows_without_root"]
+    if "outlier_rows" in statistics:
+        fields["outliers"] = name_rows(statistics["outlier_rows"]) if statistics["outlier_rows"] else "none"
+    print_fields(fields)
+    if "isotherms" in statistics:
+        rows = (
+            (number(each["temperature_K"], 6), each["rows"], f"{each['r_squared']:.6f}")
+            for each in statistics["isotherms"]
+        )
+        print_table(("T, K", "rows", "R-squared"), rows, (0, 1, 2))
+
+
+@click.command("fit")
+@click.argument("data", nargs=-1)
+@click.option("--model", required=True, metavar="NAME", help="regularity, gma, kaplun, ir or mism.")
+@click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")
+@options.fluid
+@options.molar_mass
+@click.option(
+    "-T", "temperatures", type=options.span("temperature"), help="Without DATA: the range to fit, such as 120:150."
+)
+@click.option("-P", "pressures", type=options.span("pressure"), help="Such as 5bar:800bar.")
+@click.option(
+    "--method",
+    type=click.Choice(["direct", "two-step"]),
+    default="direct",
+    help="Least squares in density (the default), or the papers' isotherm method.",
+)
+@click.option("--critical-conditions", is_flag=True, help="kaplun: put the equation's critical point at the fluid's.")
+@click.option("--weighted", is_flag=True, help="Weight rows by the file's uncertainty column.")
+@click.option("--uncertainty-col", metavar="NAME", help="Weight rows by this column.")
+@click.option("--uncertainty-unit", metavar="UNIT", help="% or a density unit. Default: the density's.")
+@click.option("--phase", type=click.Choice(["liquid", "vapor"]), help="Use only the rows of this phase.")
+@options.plot
+@options.as_json
+@options.measuring
+def command(
+    data: tuple[str, ...], model: str, output: str | None, plot: str | None, as_json: bool, **given: Any
+) -> None:
+    """Fit an equation to measured densities, or without DATA to the reference equation of --fluid.
+
+    DATA are tables of T, P and density (or volume, or Z), or ThermoML or ILThermo files.
+    """
+    weighted = given["weighted"] or given["uncertainty_col"] or given["uncertainty_unit"]
+    if data and (given["temperatures"] or given["pressures"]):
+        raise click.UsageError("-T and -P are for a fit to the reference equation, without DATA.")
+    if not data and (not given["fluid"] or weighted or given["molar_mass"] or given["phase"]):
+        raise click.UsageError(
+            "Give a file of measurements; or only --fluid, -T and -P, to fit the reference equation."
+        )
+    if (
+        output
+        and os.path.exists(output)
+        and any(os.path.exists(each) and os.path.samefile(each, output) for each in data)
+    ):
+        raise FasteosError(f"{output} is both the data and the output. Choose another output.")
+    if plot:
+        check_picture(plot)
+    from fasteos import fitting
+
+    how = {"method": given["method"], "critical_conditions": given["critical_conditions"]}
+    if data:
+        rows = options.measurements(
+            data, given, Wanted(given["uncertainty_col"], given["uncertainty_unit"]) if weighted else None
+        )
+        fit = fitting.fit(
+            rows.T,
+            rows.P,
+            rows.density,
+            model,
+            rows.fluid,
+            uncertainty=rows.uncertainty,
+            phase=given["phase"],
+            source=rows.source,
+            **how,
+        )
+    else:
+        fit = fitting.fit_reference(given["fluid"], model, given["temperatures"], given["pressures"], **how)
+    if output:
+        fit.save(output)
+    if as_json:
+        print_json({"model": fit.model.name, "fluid": fit.model.fluid.name, **fit.statistics})
+    else:
+        _report(fit)
+    if plot:
+        fit.plot(plot)
+    click.echo(
+        f"Wrote {output}. Use it with --params {output}"
+        if output
+        else "Nothing was saved: add -o fit.json to keep the fit.",
+        err=True,
+    )

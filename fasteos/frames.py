@@ -1,0 +1,27 @@
+"""Results as Polars columns: null for a missing value, and phase and status as text categories."""
+
+import numpy as np
+import polars as pl
+
+from fasteos.calculator import Result
+from fasteos.properties import column_name
+from fasteos.status import Phase, Status
+
+PHASE = pl.Enum([phase.name.lower() for phase in Phase if phase != Phase.UNKNOWN])
+STATUS = pl.Enum([status.name.lower() for status in Status])
+
+
+def result_schema(props: list[str], prefix: str = "") -> pl.Schema:
+    values = {prefix + column_name(name): pl.Float64() for name in ("density", *props)}
+    return pl.Schema(values | {f"{prefix}phase": PHASE, f"{prefix}status": STATUS})
+
+
+def result_columns(result: Result, prefix: str = "") -> list[pl.Series]:
+    gaps = bool(result.status.max(initial=0) > Status.EXTRAPOLATED)
+    columns = [pl.Series(prefix + column_name("density"), result.density, nan_to_null=gaps)]
+    columns += [
+        pl.Series(prefix + column_name(name), values, nan_to_null=True) for name, values in result.properties.items()
+    ]
+    # UNKNOWN wraps round to 255, which is no category, and so becomes null.
+    phase = pl.Series(f"{prefix}phase", result.phase - np.uint8(1)).cat.to(PHASE, strict=False)
+    return [*columns, phase, pl.Series(f"{prefix}status", result.status).cat.to(STATUS)]
