@@ -14,7 +14,7 @@ from fasteos.fluid import Fluid
 from fasteos.parameters import ParameterSet
 from fasteos.properties import property_names
 from fasteos.status import Phase, phase_request
-from fasteos.threads import CHUNK_ROWS, for_chunks
+from fasteos.threads import MOST_ROWS, for_chunks
 
 PROPERTY_CHUNK_ROWS = 2**14  # properties need a few dozen temporary columns
 
@@ -66,6 +66,9 @@ class Calculator(ABC):
     ) -> None:
         """Fill the last four arguments, on this thread. All arrays are flat and contiguous."""
 
+    def _density_rows(self, T: Floats, P: Floats, request: int, density: Floats) -> None:
+        self.solve_rows(T, P, request, density, np.empty(T.size, np.uint8), np.empty(T.size, np.uint8), {})
+
     @abstractmethod
     def _why_not(self, name: str) -> str:
         """Why a property is not among `properties`."""
@@ -103,7 +106,7 @@ class Calculator(ABC):
             columns = {name: column[rows] for name, column in values.items()}
             self.solve_rows(T[rows], P[rows], request, density[rows], phases[rows], status[rows], columns)
 
-        for_chunks(T.size, work, threads, PROPERTY_CHUNK_ROWS if names else CHUNK_ROWS)
+        for_chunks(T.size, work, threads, PROPERTY_CHUNK_ROWS if names else MOST_ROWS)
         restored = {name: restore(column) for name, column in values.items()}
         return Result(restore(density), restore(phases), restore(status), restored)
 
@@ -124,12 +127,9 @@ class Calculator(ABC):
         density = np.empty(T.size)
 
         def work(rows: slice) -> None:
-            part = density[rows]
-            self.solve_rows(
-                T[rows], P[rows], request, part, np.empty(part.size, np.uint8), np.empty(part.size, np.uint8), {}
-            )
+            self._density_rows(T[rows], P[rows], request, density[rows])
             if divisor != 1.0:
-                part /= divisor
+                density[rows] /= divisor
 
         for_chunks(T.size, work, threads)
         return restore(density)

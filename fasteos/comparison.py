@@ -42,7 +42,7 @@ class Comparison:
         ) as picture:
             panels = picture.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
             style = {
-                "s": float(np.clip(30_000 / self.T.size, 1, 40)),
+                "s": float(np.clip(48_000 / self.T.size, 1, 40)),
                 "marker": "s",
                 "linewidths": 0,
                 "rasterized": True,

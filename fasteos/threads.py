@@ -7,8 +7,9 @@ from numbers import Integral
 
 from fasteos.errors import FasteosError
 
-# Few enough for a chunk's columns to stay in cache, and enough to hide the cost of a call.
-CHUNK_ROWS = 2**16
+# A chunk has enough rows to hide the cost of a call, and few enough for the threads to finish together.
+FEWEST_ROWS, MOST_ROWS = 2**14, 2**18
+CHUNKS_PER_THREAD = 16
 
 
 def thread_count(threads: int | None) -> int:
@@ -20,9 +21,13 @@ def thread_count(threads: int | None) -> int:
     return int(threads)
 
 
-def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, chunk_rows: int = CHUNK_ROWS) -> None:
+def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, most_rows: int = MOST_ROWS) -> None:
+    if rows <= min(FEWEST_ROWS, most_rows) and threads is None:
+        return work(slice(None)) if rows else None
+    count = thread_count(threads)
+    chunk_rows = min(max(-(-rows // (CHUNKS_PER_THREAD * count)), FEWEST_ROWS), most_rows)
     chunks = [slice(start, start + chunk_rows) for start in range(0, rows, chunk_rows)]
-    count = min(thread_count(threads), len(chunks))
+    count = min(count, len(chunks))
     if count <= 1:
         for chunk in chunks:
             work(chunk)

@@ -23,6 +23,8 @@ LN2_LOW = -4.2009150726810846e-11
 SQRT2 = math.sqrt(2.0)
 EXP_SERIES = tuple(1.0 / math.factorial(power) for power in range(13))
 ATANH_SERIES = tuple(2.0 / (2 * power + 1) for power in range(10))
+ROUGH_LOG_FIT = (-1.73676, 2.806981, -1.455195, 0.4405027, -0.05545931)  # for 1 <= x <= 2
+ROUGH_LOG_ERROR = 1e-4
 INVERSE_CBRT_SERIES = (1.0, 1 / 3, 2 / 9, 14 / 81, 35 / 243, 91 / 729)
 
 
@@ -43,6 +45,12 @@ def log(x: Lanes) -> Lanes:
     centre = where(upper, 2.0, 1.0)
     ratio = (m - centre) / (m + centre)
     return (exponent(x) + centre - 1.0) * LN2 + ratio * polynomial(ratio * ratio, ATANH_SERIES)
+
+
+@inline
+def rough_log(x: Lanes) -> Lanes:
+    """The natural logarithm to within ROUGH_LOG_ERROR, without a division."""
+    return exponent(x) * LN2 + polynomial(mantissa(x), ROUGH_LOG_FIT)
 
 
 @inline

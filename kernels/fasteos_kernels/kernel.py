@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     first: Pointer  # temperature, K
     second: Pointer  # pressure in Pa for solvers, molar density in mol/m3 for derivatives
     values: Pointer  # one run of `rows` results after another
-    phase: Pointer
+    phase: Pointer  # null, with status, if only the density is wanted
     status: Pointer
 
 

@@ -119,13 +119,18 @@ def scratch(count: int) -> Pointer:
 
 
 @primitive
+def is_given(pointer: Pointer) -> Any:
+    """Whether the pointer is not null."""
+
+
+@primitive
 def advance(pointer: Pointer, offset: float) -> Pointer:
     """The address that many elements further on."""
 
 
 @primitive
 def read(pointer: Pointer, index: float, record: type) -> Any:
-    """Element `index` of an array of records, where `record` is a NamedTuple of floats."""
+    """Element `index` of an array of records, where `record` is a NamedTuple of floats. Nothing may write it."""
 
 
 @primitive

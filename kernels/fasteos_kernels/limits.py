@@ -48,6 +48,7 @@ class Limits(NamedTuple):
     guide_section: float = 0.0
     melting_section: float = 0.0
     vapor_pressure_section: float = 0.0
+    boiling_section: float = 0.0
     dew_section: float = 0.0
     bubble_section: float = 0.0
 
@@ -71,6 +72,16 @@ class WagnerTerms(NamedTuple):
     n10: float
     n11: float
     n12: float
+
+
+class Boiling(NamedTuple):
+    """A polynomial in T whose eighth power lies above the vapour pressure, throughout the stated range."""
+
+    c0: float
+    c1: float
+    c2: float
+    c3: float
+    c4: float
 
 
 class Series(NamedTuple):

@@ -28,15 +28,21 @@ def isotherm(residual: Residual, terms: Any, density: Lanes) -> tuple[Lanes, Lan
 
 
 @inline
+def halley_step(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The step as a share of the density, with the miss, slope and bend that it came from."""
+    value, slope, bend = isotherm(residual, terms, density)
+    miss = value - target
+    return miss * slope / (density * slope * slope - 0.5 * miss * bend), miss, slope, bend
+
+
+@inline
 def polish(
     residual: Residual, terms: Any, target: Lanes, density: Lanes, active: Mask, steps: int
 ) -> tuple[Lanes, Mask]:
     """Halley's method from a good start. Returns the density, and where it converged on a rising isotherm."""
     converged = spread(False)
     for _ in range(steps):
-        value, slope, bend = isotherm(residual, terms, density)
-        miss = value - target
-        step = miss * slope / (density * slope * slope - 0.5 * miss * bend)  # relative to the density
+        step, miss, slope, bend = halley_step(residual, terms, target, density)
         density = where(active, density - density * step, density)
         # The error left is about the cube of this step. The miss is tested too, as the step also vanishes
         # where the slope does.

@@ -15,18 +15,21 @@ from fasteos_kernels.lanes import (
     Mask,
     Pointer,
     advance,
+    any_lane,
     inline,
+    is_given,
     lane_bits,
     load,
     lowest_bit,
     maximum,
+    polynomial,
     read,
     scratch,
     spread,
     store,
     where,
 )
-from fasteos_kernels.limits import Limits, equation_of, is_solid, label, vapor_pressure
+from fasteos_kernels.limits import Boiling, Limits, equation_of, is_solid, label, vapor_pressure
 
 Solution: TypeAlias = tuple[Lanes, Lanes, Lanes]
 Solver: TypeAlias = Callable[[Pointer, float, Lanes, Lanes, Pointer], Solution]
@@ -70,34 +73,59 @@ def is_valid(T: Lanes, P: Lanes, takes_tension: bool) -> Mask:
 
 
 @inline
+def extrapolated(mask: Mask, status: Lanes) -> Lanes:
+    """Mark these rows, unless they have no value."""
+    return where(mask, maximum(status, EXTRAPOLATED), status)
+
+
+@inline
+def _within(T: Lanes, P: Lanes, coldest: float, hottest: float, lowest: float, highest: float) -> Mask:
+    return (coldest <= T) & (hottest >= T) & (lowest <= P) & (highest >= P)
+
+
+@inline
 def _conclude(block: Pointer, T: Lanes, P: Lanes, density: Lanes, branch: Lanes, status: Lanes) -> Solution:
-    """A solver's answer as (kg/m3, phase, status), after holding it against the model's range."""
+    """A solver's answer as (kg/m3, phase, status), after the checks that need the root."""
     limits = read(block, 0, Limits)
-    outside = (limits.minimum_temperature > T) | (limits.maximum_temperature < T)
-    outside |= (limits.minimum_pressure > P) | (limits.maximum_pressure < P)
     if limits.gap_minimum_temperature < math.inf:
-        near = (limits.gap_minimum_temperature < T) & (limits.gap_maximum_temperature > T)
-        outside |= near & (density > limits.gap_minimum_density) & (density < limits.gap_maximum_density)
+        temperatures = limits.gap_minimum_temperature, limits.gap_maximum_temperature
+        near = _within(T, density, *temperatures, limits.gap_minimum_density, limits.gap_maximum_density)
+        status = extrapolated(near, status)
     if limits.melting_section:
-        outside |= (branch != VAPOR) & is_solid(advance(block, limits.melting_section), T, P)
-    status = where(outside | (density > limits.maximum_density), maximum(status, EXTRAPOLATED), status)
-    status = where((density > 0.0) & (density < math.inf) | (status > EXTRAPOLATED), status, NOT_CONVERGED)
-    found = status <= EXTRAPOLATED
+        solid = is_solid(advance(block, limits.melting_section), T, P)
+        if any_lane(solid):
+            status = extrapolated(solid & (branch != VAPOR), status)
+    if any_lane(~((status <= EXTRAPOLATED) & (density > 0.0) & (density < limits.maximum_density))):
+        status = extrapolated(density > limits.maximum_density, status)
+        status = where((density > 0.0) & (density < math.inf) | (status > EXTRAPOLATED), status, NOT_CONVERGED)
+        density = where(status <= EXTRAPOLATED, density, math.nan)
     phase = label(limits.critical_temperature, limits.critical_pressure, T, P, branch)
-    return where(found, density * limits.molar_mass, math.nan), where(found, phase, NO_PHASE), status
+    return density * limits.molar_mass, where(status <= EXTRAPOLATED, phase, NO_PHASE), status
 
 
 @inline
 def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
     limits = read(batch.block, 0, Limits)
-    covered = (limits.lowest_temperature <= T) & (limits.highest_temperature >= T)
-    covered &= (limits.lowest_pressure <= P) & (limits.highest_pressure >= P)
-    # Solvers index tables by T and P, so a row without a value is given a harmless state.
-    safe_T, safe_P = where(covered, T, limits.lowest_temperature), where(covered, P, 1.0)
-    density, branch, status = solver(batch.block, float(batch.option), safe_T, safe_P, workspace)
-    if lane_bits(~covered):
-        refusal = where(is_valid(T, P, limits.lowest_pressure < 0.0), OUT_OF_RANGE, INVALID_INPUT)
-        status = where(covered, status, refusal)
+    temperatures = limits.lowest_temperature, limits.highest_temperature
+    pressures = limits.lowest_pressure, limits.highest_pressure
+    stated = _within(
+        T,
+        P,
+        max(limits.minimum_temperature, temperatures[0]),
+        min(limits.maximum_temperature, temperatures[1]),
+        max(limits.minimum_pressure, pressures[0]),
+        min(limits.maximum_pressure, pressures[1]),
+    )
+    # Most packs lie wholly in the stated range, and skip the work of sorting out those rows that do not.
+    unusual, refusal = any_lane(~stated), spread(OK)
+    if unusual:
+        covered = _within(T, P, *temperatures, *pressures)
+        refusal = where(covered, OK, where(is_valid(T, P, pressures[0] < 0.0), OUT_OF_RANGE, INVALID_INPUT))
+        # Solvers index tables by T and P, so a row without a value is given a harmless state.
+        T, P = where(covered, T, temperatures[0]), where(covered, P, 1.0)
+    density, branch, status = solver(batch.block, float(batch.option), T, P, workspace)
+    if unusual:
+        status = where(refusal > OK, refusal, extrapolated(~stated, status))
     return _conclude(batch.block, T, P, density, branch, status)
 
 
@@ -114,7 +142,8 @@ def _solve_queued(solver: Solver, batch: Batch, queue: Pointer, count: int, work
     for lane in range(count):
         row = int(queue[lane])
         batch.values[row] = spare[lane]
-        batch.phase[row], batch.status[row] = spare[WIDTH + lane], spare[TWO_PACKS + lane]
+        if is_given(batch.status):
+            batch.phase[row], batch.status[row] = spare[WIDTH + lane], spare[TWO_PACKS + lane]
 
 
 @inline
@@ -127,10 +156,11 @@ def solve_rows(batch: Batch, quick: Solver, careful: Solver | None) -> None:
         T, P = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
         density, phase, status = _solve_pack(quick, batch, T, P, workspace)
         store_rows(batch.values, start, count, density, spare)
-        store_rows(batch.phase, start, count, phase, spare)
-        store_rows(batch.status, start, count, status, spare)
+        if is_given(batch.status):
+            store_rows(batch.phase, start, count, phase, spare)
+            store_rows(batch.status, start, count, status, spare)
         if careful is not None:
-            unsolved = lane_bits(status == NOT_CONVERGED) & ((1 << count) - 1)
+            unsolved = lane_bits(status == NOT_CONVERGED) & ((2 << (count - 1)) - 1)
             while unsolved:
                 queue[queued] = start + lowest_bit(unsolved)
                 queued += 1
@@ -169,6 +199,7 @@ def liquid_only_status(block: Pointer, request: float, T: Lanes, P: Lanes, statu
     if request == VAPOR:
         return spread(NO_ROOT)
     if limits.vapor_pressure_section:
-        superheated = vapor_pressure(advance(block, limits.vapor_pressure_section), T) > P
-        return where(superheated, maximum(status, EXTRAPOLATED), status)
+        bound = read(advance(block, limits.boiling_section), 0, Boiling)
+        if any_lane(polynomial(T, bound) ** 8 > P):
+            return extrapolated(vapor_pressure(advance(block, limits.vapor_pressure_section), T) > P, status)
     return status

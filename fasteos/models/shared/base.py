@@ -13,7 +13,7 @@ from fasteos.arrays import Codes, Floats, flatten
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.block import Equation, Section, ideal_gas_block, melting_section, pack
+from fasteos.models.shared.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
 from fasteos.models.shared.saturation import Saturation
 from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs, State
@@ -82,6 +82,7 @@ class Model(Calculator):
             limits = limits._replace(**edges)
         if self.liquid_only:
             limits = limits._replace(critical_temperature=math.inf, lowest_pressure=-limits.highest_pressure)
+            sections["boiling"] = boiling_section(self.fluid.vapor_pressure, stated.get("temperature_K"))
         limits = limits._replace(**changes)
         if "temperature_K" in stated:
             coldest, hottest = stated["temperature_K"]
@@ -113,6 +114,9 @@ class Model(Calculator):
         self.solve_kernel(self.solver.block, request, T, P, density, phase, status)
         if props:
             self.derive(T, P, density, phase, status, props)
+
+    def _density_rows(self, T: Floats, P: Floats, request: int, density: Floats) -> None:
+        self.solve_kernel(self.solver.block, request, T, P, density)
 
     def derive(
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]

@@ -11,7 +11,7 @@ from fasteos.arrays import Floats
 from fasteos.status import Status
 from fasteos_kernels.ideal_gas import Einstein, IdealGas
 from fasteos_kernels.kernel import Kernel
-from fasteos_kernels.limits import Limits, Melting, Series, SeriesTerm, VaporPressure, WagnerTerms
+from fasteos_kernels.limits import Boiling, Limits, Melting, Series, SeriesTerm, VaporPressure, WagnerTerms
 
 Section = Sequence[float] | Floats | None
 
@@ -75,6 +75,17 @@ def vapor_pressure(curve: dict[str, Any], T: Floats) -> Floats:
     return curve["pressure_Pa"] * np.exp(curve["temperature_K"] / T * sum(n * distance**t for n, t in curve["terms"]))
 
 
+def boiling_section(curve: dict[str, Any] | None, temperatures: Sequence[float] | None) -> Section:
+    """A cheap bound that spares most rows of a liquid the vapour-pressure curve."""
+    if curve is None or temperatures is None or not 0 < temperatures[0] < 0.999 * temperatures[1]:
+        return Boiling(math.inf, 0.0, 0.0, 0.0, 0.0)
+    T = np.linspace(temperatures[0], temperatures[1], 500)
+    root, design = vapor_pressure(curve, T) ** (1 / 8), np.vander(T / T[-1], len(Boiling._fields), increasing=True)
+    coefficients = np.linalg.lstsq(design, root)[0]
+    coefficients[0] += 1.1 * abs(design @ coefficients - root).max() + 1e-5
+    return coefficients / T[-1] ** np.arange(coefficients.size)
+
+
 def _series(terms: list[list[float]], *header: float) -> list[float]:
     return [*Series(*header, len(terms)), *(number for term in terms for number in SeriesTerm(*term))]  # type: ignore[call-arg]
 
@@ -107,7 +118,7 @@ def melting_section(melting: dict[str, Any] | None, coldest: float, hottest: flo
     # A straight line under the curve spares most rows the curve itself. Each point is moved a step to the
     # right, so that the line also stays under it between the points.
     start = pressure.min()
-    slope = ((pressure[:-1] - start) / (T[1:] - coldest))[inside][1:].min(initial=1e15) if inside.sum() > 1 else 0.0
+    slope = ((pressure[1:] - start) / (T[1:] - coldest))[inside].min()
     numbers = [*Melting(slope, start - slope * T[1], len(melting["pieces"]))]
     stops = [piece["from_K"] for piece in melting["pieces"][1:]] + [math.inf]
     for piece, stop in zip(melting["pieces"], stops, strict=True):

@@ -35,7 +35,7 @@ def guide_section(
     limits = equation.limits
     end_T, end_P = end
     coldest = min(max(limits.minimum_temperature, limits.lowest_temperature), 0.9 * end_T)
-    rows = COLD_ROWS + _cells(TEMPERATURE_SCALE * (min(limits.maximum_temperature / end_T, 500) - 1))
+    rows = COLD_ROWS + _cells(TEMPERATURE_SCALE * (min(max(limits.maximum_temperature / end_T, 4), 500) - 1))
     dense_columns = 1 + _cells(PRESSURE_SCALE * min(max(limits.maximum_pressure / end_P, 15), 1e4))
     scales = TEMPERATURE_SCALE / (end_T - coldest), TEMPERATURE_SCALE / end_T
     guide = Guide(end_T, end_P, *scales, rows, DILUTE_COLUMNS + dense_columns)

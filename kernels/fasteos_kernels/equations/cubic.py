@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, VAPOR
+from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, OK, VAPOR
 from fasteos_kernels.cubic_roots import isolated_root, other_roots
-from fasteos_kernels.elementary import log
+from fasteos_kernels.elementary import ROUGH_LOG_ERROR, log, rough_log
 from fasteos_kernels.kernel import Batch, Kernel
 from fasteos_kernels.lanes import (
     Lanes,
@@ -41,19 +41,23 @@ class Cubic(NamedTuple):
 
 
 @inline
-def _attraction_integral(cubic: Cubic, volume: Lanes, b: Lanes, other_volume: Lanes) -> Lanes:
-    """The integral of b dv / ((v + d1 b) (v + d2 b)) from one volume to the other."""
+def _gibbs_difference(logarithm: Any, cubic: Cubic, attraction: Lanes, B: Lanes, liquid: Lanes, vapor: Lanes) -> Lanes:
+    """(G of the liquid - G of the vapour) / (R T), from their compressibility factors."""
     if cubic.d1 == cubic.d2:
-        return b * (other_volume - volume) / (volume * other_volume)
-    above = (volume + cubic.d1 * b) * (other_volume + cubic.d2 * b)
-    below = (volume + cubic.d2 * b) * (other_volume + cubic.d1 * b)
-    return log(above / below) * (1.0 / (cubic.d1 - cubic.d2))
+        integral = B * (vapor - liquid) / (liquid * vapor)
+    else:
+        ratio = (liquid + cubic.d1 * B) * (vapor + cubic.d2 * B) / ((liquid + cubic.d2 * B) * (vapor + cubic.d1 * B))
+        integral = logarithm(ratio) * (1.0 / (cubic.d1 - cubic.d2))
+    return liquid - vapor + logarithm((vapor - B) / (liquid - B)) - attraction * integral
 
 
 @inline
-def _liquid_is_stable(cubic: Cubic, attraction: Lanes, B: Lanes, liquid: Lanes, vapor: Lanes) -> Mask:
-    repulsive = log((vapor - B) / (liquid - B))
-    return liquid - vapor + repulsive < attraction * _attraction_integral(cubic, liquid, B, vapor)
+def _liquid_is_stable(cubic: Cubic, attraction: Lanes, B: Lanes, liquid: Lanes, vapor: Lanes, both: Mask) -> Mask:
+    difference = _gibbs_difference(rough_log, cubic, attraction, B, liquid, vapor)
+    # Only a row next to the saturation line needs the exact logarithm, and it cannot change the others' sign.
+    if any_lane(both & (abs(difference) < 2.0 * ROUGH_LOG_ERROR * attraction)):
+        difference = _gibbs_difference(log, cubic, attraction, B, liquid, vapor)
+    return both & (difference < 0.0)
 
 
 @inline
@@ -79,13 +83,13 @@ def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Point
         if request == LIQUID:
             Z = where(both, liquid, vapor)
         elif request == NO_PHASE and any_lane(both):
-            Z = where(both & _liquid_is_stable(cubic, attraction, B, liquid, vapor), liquid, vapor)
+            Z = where(_liquid_is_stable(cubic, attraction, B, liquid, vapor, both), liquid, vapor)
         else:
             Z = vapor
 
     branch = where(cubic.critical_volume * B > Z, LIQUID, VAPOR)
-    found = ~looped | (branch == request) | (request == NO_PHASE)
-    return ideal_density / (Z - cubic.shift * ideal_density), branch, status_of(found, spread(NO_ROOT))
+    status = spread(OK) if request == NO_PHASE else status_of(~looped | (branch == request), spread(NO_ROOT))
+    return ideal_density / (Z - cubic.shift * ideal_density), branch, status
 
 
 @inline

@@ -12,12 +12,13 @@ from fasteos_kernels.coefficient import coefficient
 from fasteos_kernels.cubic_roots import isolated_root, other_roots
 from fasteos_kernels.elementary import log
 from fasteos_kernels.kernel import Batch, Kernel
-from fasteos_kernels.lanes import Lanes, Pointer, any_lane, inline, maximum, spread, where
+from fasteos_kernels.lanes import Lanes, Pointer, any_lane, inline, maximum, polynomial, spread, where
 from fasteos_kernels.limits import equation_of
-from fasteos_kernels.roots import Path, follow_branch, polish
+from fasteos_kernels.roots import Path, follow_branch, halley_step, polish
 from fasteos_kernels.rows import Solution, differentiate_rows, liquid_only_status, solve_rows, status_of
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
+START = (3.944, 8.286, 5.961)  # fitted for -0.13 < e < 0.35
 
 
 @inline
@@ -61,7 +62,14 @@ def _gma_quick(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Po
     _, A, B = terms
     start = -A / B
     target = P * (1.0 / T) * (1.0 / GAS_CONSTANT)
-    density, converged = polish(_gma_residual, terms, target, start, (A < 0.0) & (B > 0.0), 6)
+    # With density = start (1 + e), the equation is nearly e (1 + e)**4 = q, which a ratio of polynomials inverts.
+    stiffness = B * start**4
+    inverse = 1.0 / (start + start * stiffness)
+    q = (2.0 * target - start) * inverse
+    r = q * stiffness * start * inverse
+    density = start + start * q * polynomial(r, (1.0, START[0])) / polynomial(r, (1.0, START[1], START[2]))
+    density -= density * halley_step(_gma_residual, terms, target, density)[0]
+    density, converged = polish(_gma_residual, terms, target, density, (A < 0.0) & (B > 0.0), 6)
     status = status_of(converged & (density > 0.6 * start), spread(NOT_CONVERGED))
     return density, spread(LIQUID), liquid_only_status(block, request, T, P, status)
 

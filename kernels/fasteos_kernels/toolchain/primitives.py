@@ -161,6 +161,11 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, stride: in
 define(lanes.advance, lambda pointer, offset: pointer)(_address)
 
 
+@define(lanes.is_given, lambda pointer: types.boolean)
+def _is_given(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return cgutils.is_not_null(builder, values[0])
+
+
 def _record_type(pointer: Any, index: Any, record: Any) -> Any:
     return types.NamedUniTuple(types.float64, len(record.instance_class._fields), record.instance_class)
 
@@ -170,6 +175,8 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     size = len(signature.return_type)
     start = _address(context, builder, signature, values, size)
     fields = [builder.load(builder.gep(start, [INT64(field)])) for field in range(size)]
+    for field in fields:  # lets LLVM lift parameters out of the loop over rows
+        field.set_metadata("invariant.load", builder.module.add_metadata([]))
     return context.make_tuple(builder, signature.return_type, fields)
 
 
