@@ -3,33 +3,38 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from fasteos.calculator import Result
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.saturation import Saturation
-from fasteos.parameters import ParameterSet
-from fasteos.status import Phase, Status
 from fasteos.version import __version__
 
 if TYPE_CHECKING:
-    from fasteos.comparison import compare
+    from fasteos.calculator import Result
+    from fasteos.comparison import Comparison, compare
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
+    from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
+    from fasteos.models.shared.base import Model
+    from fasteos.models.shared.saturation import Saturation
+    from fasteos.parameters import ParameterSet
+    from fasteos.status import Phase, Status
     from fasteos.tables import Table
 
-# Imported at first use, so that a program that only wants densities does not wait for Polars or SciPy.
-_DEFERRED = {
-    "compare": "comparison",
-    "expr": "expression",
-    "Fit": "fitting",
-    "fit": "fitting",
-    "fit_reference": "fitting",
-    "Table": "tables",
+# Each is imported at first use, so that a program waits only for the libraries that it needs.
+_MODULES = {
+    "calculator": ("Result",),
+    "comparison": ("Comparison", "compare"),
+    "expression": ("expr",),
+    "fitting": ("Fit", "fit", "fit_reference"),
+    "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
+    "models.shared.base": ("Model",),
+    "models.shared.saturation": ("Saturation",),
+    "parameters": ("ParameterSet",),
+    "status": ("Phase", "Status"),
+    "tables": ("Table",),
 }
 
 __all__ = [
+    "Comparison",
     "FasteosError",
     "Fit",
     "Fluid",
@@ -54,6 +59,11 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _DEFERRED:
-        raise AttributeError(f"module 'fasteos' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"fasteos.{_DEFERRED[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(importlib.import_module(f"fasteos.{module}"), name))
+    raise AttributeError(f"module 'fasteos' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

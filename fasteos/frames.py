@@ -17,11 +17,15 @@ def result_schema(props: list[str], prefix: str = "") -> pl.Schema:
 
 
 def result_columns(result: Result, prefix: str = "") -> list[pl.Series]:
-    gaps = bool(result.status.max(initial=0) > Status.EXTRAPOLATED)
+    worst = int(result.status.max(initial=0))
+    gaps = worst > Status.EXTRAPOLATED
     columns = [pl.Series(prefix + column_name("density"), result.density, nan_to_null=gaps)]
     columns += [
         pl.Series(prefix + column_name(name), values, nan_to_null=True) for name, values in result.properties.items()
     ]
     # UNKNOWN wraps round to 255, which is no category, and so becomes null.
     phase = pl.Series(f"{prefix}phase", result.phase - np.uint8(1)).cat.to(PHASE, strict=False)
-    return [*columns, phase, pl.Series(f"{prefix}status", result.status).cat.to(STATUS)]
+    status = (
+        pl.Series(result.status).cat.to(STATUS) if worst else pl.repeat("ok", phase.len(), dtype=STATUS, eager=True)
+    )
+    return [*columns, phase, status.alias(f"{prefix}status")]

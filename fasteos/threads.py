@@ -25,7 +25,8 @@ def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, mo
     if rows <= min(FEWEST_ROWS, most_rows) and threads is None:
         return work(slice(None)) if rows else None
     count = thread_count(threads)
-    chunk_rows = min(max(-(-rows // (CHUNKS_PER_THREAD * count)), FEWEST_ROWS), most_rows)
+    share_rows = rows if count == 1 else -(-rows // (CHUNKS_PER_THREAD * count))
+    chunk_rows = min(max(share_rows, FEWEST_ROWS), most_rows)
     chunks = [slice(start, start + chunk_rows) for start in range(0, rows, chunk_rows)]
     count = min(count, len(chunks))
     if count <= 1:
