@@ -23,8 +23,11 @@ def result_columns(result: Result, prefix: str = "") -> list[pl.Series]:
     columns += [
         pl.Series(prefix + column_name(name), values, nan_to_null=True) for name, values in result.properties.items()
     ]
-    # UNKNOWN wraps round to 255, which is no category, and so becomes null.
-    phase = pl.Series(f"{prefix}phase", result.phase - np.uint8(1)).cat.to(PHASE, strict=False)
+    # A null must still have a category's code beneath it, or Arrow readers refuse the file.
+    phase = pl.Series(f"{prefix}phase", (np.maximum(result.phase, 1) if gaps else result.phase) - np.uint8(1))
+    phase = phase.cat.to(PHASE)
+    if gaps:
+        phase = pl.select(pl.when(pl.Series(result.phase > 0)).then(phase)).to_series()
     status = (
         pl.Series(result.status).cat.to(STATUS) if worst else pl.repeat("ok", phase.len(), dtype=STATUS, eager=True)
     )

@@ -1,5 +1,6 @@
 """CoolProp's HEOS back end as the independent answer for the reference model."""
 
+import functools
 import zlib
 
 import CoolProp.CoolProp as coolprop
@@ -7,6 +8,21 @@ import numpy as np
 
 FLUIDS = sorted(coolprop.get_global_param_string("FluidsList").split(","))
 BLENDS = ["Air", "R404A", "R407C", "R410A", "R507A", "SES36"]
+
+
+def _second_virial(state):
+    """Bvirial() stops at a reduced density of 1e-12, where cold oxygen has not reached its limit."""
+    dilute = _state(state.name())
+    dilute.update(coolprop.DmolarT_INPUTS, 1e-15, state.T())
+    return dilute.dalphar_dDelta() / dilute.rhomass_reducing()
+
+
+@functools.cache
+def _state(name):
+    state = coolprop.AbstractState("HEOS", name)
+    state.specify_phase(coolprop.iphase_gas)
+    return state
+
 
 PROPERTIES = {
     "molar_density": lambda s: s.rhomolar(),
@@ -23,7 +39,7 @@ PROPERTIES = {
     "expansivity": lambda s: s.isobaric_expansion_coefficient(),
     "joule_thomson": lambda s: s.first_partial_deriv(coolprop.iT, coolprop.iP, coolprop.iHmass),
     "fugacity_coefficient": lambda s: s.fugacity_coefficient(0) if s.p() > 0 else np.nan,
-    "second_virial": lambda s: s.Bvirial() / s.molar_mass(),
+    "second_virial": _second_virial,
     "drho_dp": lambda s: s.first_partial_deriv(coolprop.iDmass, coolprop.iP, coolprop.iT),
     "drho_dt": lambda s: s.first_partial_deriv(coolprop.iDmass, coolprop.iT, coolprop.iP),
 }
@@ -101,5 +117,5 @@ def forward(name, T, density):
     rows = []
     for pair in zip(density, T, strict=True):
         state.update(coolprop.DmassT_INPUTS, *pair)
-        rows.append([state.p(), *(read(state) for read in PROPERTIES.values())])
-    return dict(zip(["pressure", *PROPERTIES], np.transpose(rows), strict=True))
+        rows.append([state.p(), state.alphar(), *(read(state) for read in PROPERTIES.values())])
+    return dict(zip(["pressure", "residual_energy", *PROPERTIES], np.transpose(rows), strict=True))

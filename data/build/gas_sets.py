@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyaga8
+from scipy.optimize import brentq, newton
 
 import fasteos
 import measured
@@ -57,10 +58,15 @@ def gerg_states(composition: dict[str, float], temperatures: tuple, megapascals:
         setattr(fractions, GERG_NAMES[component], fraction)
     gerg.set_composition(fractions)
     T, P = (each.ravel() for each in np.meshgrid(np.linspace(*temperatures), 1e6 * np.linspace(*megapascals)))
+
+    def miss(density: float, pressure: float) -> float:
+        gerg.d = density / 1000
+        return 1000 * gerg.calc_pressure() - pressure
+
     densities = []
-    for gerg.temperature, gerg.pressure in zip(T, P / 1000, strict=True):
-        gerg.calc_density(2 if liquid else 0)
-        densities.append(1000 * gerg.d)
+    for gerg.temperature, pressure in zip(T, P, strict=True):
+        # pyaga8's own solver gives up on cold liquid.
+        densities.append(newton(miss, 3e4, args=(pressure,)) if liquid else brentq(miss, 1.0, 3.5e4, args=(pressure,)))
     return states(T, P, densities)
 
 

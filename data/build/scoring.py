@@ -59,7 +59,10 @@ def standard_grids(fluid: Fluid) -> dict[str, Data]:
         "vapor": (cold, reference.saturation(cold).pressure * np.array([0.1, 0.5, 0.9])),
         "supercritical": (hot, Pc * np.array([0.1, 0.5, 1, 2, 3, 5, 7, 10])),
     }
-    results = {name: reference.solve(T, P, ["molar_density"]) for name, (T, P) in grids.items()}
-    return {
-        name: states(*grids[name], each["molar_density"])[each.status.ravel() == 0] for name, each in results.items()
-    }
+    found = {}
+    for name, (T, P) in grids.items():
+        result, stated = reference.solve(T, P, ["molar_density"]), reference.parameters.range
+        # The butanes' equations state a low pressure limit, and extrapolate well past it.
+        past_limit = (stated["pressure_Pa"][1] < P) & (stated["temperature_K"][1] >= T) & np.isfinite(result.density)
+        found[name] = states(T, P, result["molar_density"])[((result.status == 0) | past_limit).ravel()]
+    return found

@@ -104,9 +104,10 @@ class Job:
         described = json.loads(self.metadata(source)["fasteos"])
         del described["version"]
         if "parameters" in described:
-            described["parameters"] = hashlib.sha256(
-                json.dumps(described["parameters"], sort_keys=True).encode()
-            ).hexdigest()
+            stored = described["parameters"]
+            constants = {key: value for key, value in stored["fluid"].items() if isinstance(value, float)}
+            numbers = json.dumps([stored["parameters"], stored["range"], constants], sort_keys=True)
+            described["parameters"] = hashlib.sha256(numbers.encode()).hexdigest()
         return described | {"props": self.names, "prefix": self.prefix}
 
     def prepare(self) -> None:

@@ -17,7 +17,7 @@ from fasteos.fitting.data import Data, name_rows
 from fasteos.fitting.kaplun import fit_kaplun, kaplun_constants
 from fasteos.fitting.mism import fit_mism, mism_constants
 from fasteos.fitting.series import SERIES, fit_direct, fit_isotherms, fit_two_step
-from fasteos.fitting.soundness import check_roots
+from fasteos.fitting.soundness import UnsoundFit, check_roots
 from fasteos.fluid import Fluid
 from fasteos.loading import find_fluid, load, model_class
 from fasteos.models.shared.base import Model
@@ -27,6 +27,7 @@ from fasteos.status import LIQUID, STABLE, phase_request
 # How many temperatures each equation needs, and how many constants it has.
 FITTABLE = {"regularity": (3, 6), "gma": (3, 6), "kaplun": (5, 10), "ir": (3, 9), "mism": (2, 2)}
 FOLDS = 5
+WARMER_STARTS = 12
 
 
 @dataclass(frozen=True)
@@ -202,7 +203,21 @@ def fit_reference(
     reference, name = load(fluid, "reference"), model_class(model).name
     _method(name, method, critical_conditions)
     usual_T, usual_P = sampling.default_range(reference, name)
-    T, P = T or usual_T, P or usual_P
+    # Some equations cannot reach the triple point of some fluids, so a range that we chose may start warmer.
+    for step in range(1 if T else WARMER_STARTS):
+        warming = 0.02 * step * (usual_T[1] - usual_T[0])
+        try:
+            return _fit_range(
+                reference, name, T or (usual_T[0] + warming, usual_T[1]), P or usual_P, method, critical_conditions
+            )
+        except UnsoundFit as error:
+            failure = error
+    raise failure
+
+
+def _fit_range(
+    reference: Model, name: str, T: sampling.Span, P: sampling.Span, method: str, critical_conditions: bool
+) -> Fit:
     if not (0 < T[0] < T[1] and 0 <= P[0] < P[1]):
         raise FasteosError("Each range must rise from its first value to its second, and not be negative.")
     grids: dict[str, Any] = {"kaplun": sampling.whole_surface, "ir": sampling.gas_grid}

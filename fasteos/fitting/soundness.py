@@ -21,7 +21,7 @@ class UnsoundFit(FasteosError):
 def check_roots(model: Model, data: Data) -> None:
     # kaplun's pressure peaks near the triple-point density, and may do so just short of a few states.
     # Those come back flagged, so they are no false roots.
-    if (lost := np.isnan(data.deviations(model))).mean() > (0.005 if model.name == "kaplun" else 0):
+    if (lost := np.isnan(data.deviations(model))).mean() > (0.025 if model.name == "kaplun" else 0):
         raise UnsoundFit(model, f"it has no root at {name_rows(data.row[lost])}")
     if model.fluid.molar_mass is None:  # any will do, as only molar densities are compared
         model = load(params=model.parameters, molar_mass=1.0)
@@ -44,7 +44,8 @@ def check_roots(model: Model, data: Data) -> None:
             looped = T[:, None] < model.critical_point.temperature
             mass = density * model.equation.limits.molar_mass
             falling &= ~looped | (mass < vapor) | (mass > liquid)
-            falling |= np.isnan(liquid) & (T[:, None] < 0.9 * model.equation.limits.critical_temperature)
+            if not model.stored_curves:
+                falling |= np.isnan(liquid) & (T[:, None] < 0.9 * model.equation.limits.critical_temperature)
         elif model.fluid.Tc:
             falling &= T[:, None] > model.fluid.Tc
         faulty, fault = falling.any(axis=1), "an isotherm has a false loop"

@@ -25,7 +25,7 @@ _FLAGS = {
 }
 # Words that make "... pressure" another quantity than the pressure of the state.
 _OTHER_QUANTITY = re.compile(
-    r"crit|reduc|diff|drop|delta|uncert|error|vapou?r|sat|partial|dew|boil|melt|set|min|max", re.IGNORECASE
+    r"crit|reduc|diff|drop|delta|uncert|error|vapou?r|sat|partial|dew|boil|melt|set|min|max|log|\bln\b", re.IGNORECASE
 )
 DEFAULT_UNITS = {"temperature": Unit("K"), "pressure": Unit("Pa"), "z": Unit("", kind="z")}
 
@@ -65,6 +65,8 @@ def _trailing_unit(quantity: str, text: str) -> Unit | None:
         before = text[: word.start()]
         if re.search(r"(?<![A-Za-z])10[\W_]*\d*[\W_]*$|1e[-+]?\d+[\W_]*$|1000?[\W_]*$", before):
             return None  # a power of ten scales the unit
+        if word[0] not in "([" and re.search(r"(?<![A-Za-z])\d[\s*×·]+$", before):
+            return None  # and so does any number right before it
         if unit := find_unit(quantity, text[word.start() :]):
             return find_unit(quantity, unit.symbol + "g") if gauge and not unit.shift else unit
     return None

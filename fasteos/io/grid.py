@@ -19,7 +19,8 @@ class GridReader(Reader):
     """Pressure varies fastest."""
 
     def __init__(self, temperatures: Axis, pressures: Axis) -> None:
-        self.axes, self.origin = (temperatures, pressures), f"grid of {temperatures} by {pressures}"
+        self.axes, self.origin = (temperatures, pressures), "the grid"
+        self.variant = [[axis.start, axis.stop, axis.count, axis.logarithmic] for axis in self.axes]
         self.schema = pl.Schema({"T_K": pl.Float64, "P_Pa": pl.Float64})
         self.row_count = temperatures.count * pressures.count
         if self.row_count > LARGEST_GRID:

@@ -38,7 +38,11 @@ def _is_units(row: Sequence[str], T: list[int], P: list[int]) -> bool:
         for quantity, columns in (("temperature", T), ("pressure", P))
         for cell in _cells(row, columns)
     )
-    return known or any(cell.strip()[:1] in ("(", "[") for cell in _cells(row, T + P))
+    return (
+        known
+        or {cell.strip() for cell in row} - {""} == {"-"}
+        or any(cell.strip()[:1] in ("(", "[") for cell in _cells(row, T + P))
+    )
 
 
 def _header(rows: Rows, index: int, T: list[int], P: list[int], origin: str) -> Header:

@@ -10,6 +10,8 @@ from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 
 _SPACES = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
+# East Asian keyboards type full-width digits.
+_WIDE = {chr(ord(character) + 0xFEE0): character for character in "0123456789.,+-"}
 
 
 def _pattern(decimal: str, grouping: str) -> str:
@@ -22,7 +24,7 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def marks_of(cell: str) -> set[str]:
     """The decimal marks under which a cell is a number."""
-    cell = cell.strip()
+    cell = cell.translate(str.maketrans(_WIDE)).strip()
     return {mark for mark, pattern in PATTERNS.items() if re.match(pattern, cell)} if re.search(r"\d", cell) else set()
 
 
@@ -63,7 +65,7 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
         numbers = cells.cast(pl.Float64, strict=False)
         if numbers.null_count() == cells.null_count():
             return numbers, cells
-    text = pl.col("cell").str.strip_chars()
+    text = pl.col("cell").str.replace_many(list(_WIDE), list(_WIDE.values())).str.strip_chars()
     if decimal:
         plain = _rewritten(text, decimal)
     else:  # a comma is read only where just one meaning fits

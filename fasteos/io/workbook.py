@@ -1,6 +1,7 @@
 """Reads and writes xlsx. A sheet has at most about a million rows, so it is held whole."""
 
 import datetime
+import io
 import itertools
 import math
 import os
@@ -168,7 +169,9 @@ def write_workbook(file: BinaryIO, schema: pl.Schema, frames: Iterable[pl.DataFr
     except BaseException:
         sheet.close()
         raise
-    book.save(file)
+    buffer = io.BytesIO()  # openpyxl does not clean up after a failed write
+    book.save(buffer)
+    file.write(buffer.getbuffer())
 
 
 def check_sheet_rows(rows: int) -> None:

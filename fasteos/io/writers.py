@@ -36,7 +36,7 @@ def system_errors() -> Iterator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, OSError) as error:
-        if code := re.search(r"os error (\d+)", str(error)):
+        if code := re.search(r"(?:os error|Errno) (\d+)", str(error)):
             raise OSError(int(code[1]), os.strerror(int(code[1]))) from None
         if isinstance(error, OSError):
             raise

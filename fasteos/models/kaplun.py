@@ -30,7 +30,8 @@ class Kaplun(TwoPhaseModel):
         Tc, rho_c = section.critical_temperature, section.critical_density
         self.highest_density = rho_c / section.Zc
         changes = {
-            "lowest_temperature": 0.1 * Tc,
+            # Much colder than this, exp(6 tau) swamps every other term.
+            "lowest_temperature": min(0.25 * Tc, 0.9 * self.parameters.range.get("temperature_K", [Tc])[0]),
             "maximum_density": section.wt * rho_c,
             "gap_minimum_temperature": CRITICAL_TEMPERATURES[0] * Tc,
             "gap_maximum_temperature": CRITICAL_TEMPERATURES[1] * Tc,

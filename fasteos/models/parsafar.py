@@ -56,7 +56,9 @@ class Parsafar(Model):
         Zc = self.parameters.values["Zc"]
         self.gas_constant = Pc / (rho_c * Zc * Tc)
         window, even, a, b = LIQUID_BRANCHES[self.parameters.values["liquid_branch"]]
-        section = [*parsafar.Parsafar(Tc, rho_c, Zc, self.gas_constant, *window, *even), *a, *b]
+        # The paper's own tables take the narrow branch a little below its range, to argon at Tr = 0.796.
+        coldest = min(window[0], 0.79)
+        section = [*parsafar.Parsafar(Tc, rho_c, Zc, self.gas_constant, coldest, *window[1:], *even), *a, *b]
         return self._pack(
             {}, equation=section, vapor_pressure=vapor_pressure_section(corresponding_vapor_pressure(self.fluid))
         )

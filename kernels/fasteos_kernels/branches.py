@@ -49,9 +49,16 @@ def _liquid_start(residual: Residual, terms: Any, branches: Branches, active: Ma
 
 
 @inline
-def _gibbs(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> Lanes:
-    """G / (R T) but for a function of T. Taking Z from the target makes it stationary in the density."""
-    return residual(terms, density)[0] + target / density + log(density)
+def _examine(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> tuple[Lanes, Mask]:
+    """G / (R T) but for a function of T; and whether this could be a vapour well below the critical temperature.
+
+    Some of nitrogen's isotherms have no vapour spinodal: they flatten, and then climb into a false branch.
+    A vapour's isotherm is concave or nearly ideal, and is never steeper than the ideal gas's.
+    """
+    energy, z, z_change, z_curvature = residual(terms, density)
+    vapor_like = (z < 0.05) & (z + z_change < 0.05) & ((2.0 * z_change + z_curvature < 0.0) | (z > -0.05))
+    # Taking Z from the target makes the Gibbs energy stationary in the density.
+    return energy + target / density + log(density), vapor_like
 
 
 @inline
@@ -88,7 +95,12 @@ def outer_root(
             path = Path(_liquid_start(residual, terms, branches, active), middle, top, middle)
         if any_lane(active):
             root, outcome = follow_branch(residual, terms, target, path, active)
-            gibbs = where(lenient, abs(wanted - side), _gibbs(residual, terms, target, root))
+            gibbs, vapor_like = _examine(residual, terms, target, root)
+            gibbs = where(lenient, abs(wanted - side), gibbs)
+            if side == VAPOR:
+                outcome = where(
+                    (outcome == OK) & ~vapor_like & (0.98 * branches.loop_temperature > T), NO_ROOT, outcome
+                )
             better = active & (outcome == OK) & (gibbs < lowest_gibbs)
             density, lowest_gibbs = where(better, root, density), where(better, gibbs, lowest_gibbs)
             # A search that gave up leaves the comparison open, so it outweighs the other's answer.

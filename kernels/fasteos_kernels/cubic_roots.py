@@ -34,9 +34,9 @@ def isolated_root(c2: Lanes, c1: Lanes, c0: Lanes) -> Lanes:
 def other_roots(c2: Lanes, c1: Lanes, c0: Lanes, root: Lanes) -> tuple[Lanes, Lanes, Mask]:
     """The two remaining roots, the smaller first, and whether they are real."""
     # Dividing a large root out from the constant term keeps the digits of roots near zero, and vice versa.
-    large = abs(root * root * root) > abs(c0)
-    inverse = 1.0 / root
-    product = where(large, -c0 * inverse, c1 + root * (c2 + root))
+    product, inverse = c1 + root * (c2 + root), 1.0 / root
+    large = root * root > abs(product)
+    product = where(large, -c0 * inverse, product)
     half_sum = 0.5 * where(large, (c1 - product) * inverse, -c2 - root)
     discriminant = half_sum * half_sum - product
     outer = half_sum + copysign(sqrt(abs(discriminant)), half_sum)

@@ -54,6 +54,12 @@ def rough_log(x: Lanes) -> Lanes:
 
 
 @inline
+def rate(power: float, order: int) -> float:
+    """What differentiating `order` times (0 to 2) in ln(x) multiplies x**power by."""
+    return 1.0 if order == 0 else power if order == 1 else power * power
+
+
+@inline
 def octaves(x: Lanes) -> Lanes:
     """log2(x) at powers of two, and straight lines between them: a cheap axis for geometric grids."""
     return exponent(x) + (mantissa(x) - 1.0)

@@ -111,15 +111,16 @@ def melting_section(melting: dict[str, Any] | None, coldest: float, hottest: flo
     """The melting line, or None if it stays clear of the range given."""
     if melting is None:
         return None
-    T = np.linspace(coldest, hottest, 2000)
+    T, step = np.linspace(coldest, hottest, 2000, retstep=True)
+    T = np.union1d(T, np.clip([piece["from_K"] for piece in melting["pieces"]], coldest, hottest))  # it may jump there
     pressure = np.minimum(melting_pressure(melting, T), 1e15)
     if not (inside := pressure[:-1] < highest_pressure).any():
         return None
-    # A straight line under the curve spares most rows the curve itself. Each point is moved a step to the
-    # right, so that the line also stays under it between the points.
+    # A straight line under the curve spares most rows the curve itself. It is moved a step to the
+    # right, so that it also stays under it between the points.
     start = pressure.min()
     slope = ((pressure[1:] - start) / (T[1:] - coldest))[inside].min()
-    numbers = [*Melting(slope, start - slope * T[1], len(melting["pieces"]))]
+    numbers = [*Melting(slope, start - slope * (coldest + step), len(melting["pieces"]))]
     stops = [piece["from_K"] for piece in melting["pieces"][1:]] + [math.inf]
     for piece, stop in zip(melting["pieces"], stops, strict=True):
         scale = 1 / piece["reducing_temperature_K"]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, OK, VAPOR
 from fasteos_kernels.cubic_roots import isolated_root, other_roots
-from fasteos_kernels.elementary import ROUGH_LOG_ERROR, log, rough_log
+from fasteos_kernels.elementary import ROUGH_LOG_ERROR, log, rate, rough_log
 from fasteos_kernels.kernel import Batch, Kernel
 from fasteos_kernels.lanes import (
     Lanes,
@@ -95,8 +95,8 @@ def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Point
 @inline
 def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Pointer) -> Any:
     cubic = read(equation, 0, Cubic)
-    constant = 1.0 if order == 0 else 0.0
-    coefficients = (constant * cubic.k0, 0.5**order * cubic.k1, cubic.k2, 1.5**order * cubic.k3)
+    constant = rate(0.0, order)
+    coefficients = (constant * cubic.k0, rate(0.5, order) * cubic.k1, cubic.k2, rate(1.5, order) * cubic.k3)
     return cubic, constant, polynomial(1.0 / sqrt(T), coefficients)
 
 

@@ -5,7 +5,7 @@ Z = 1 - E y / (1 + d y) + A y / ((1 - LAMBDA y) (1 - c y)),   A = alpha / b,   E
 
 from typing import Any, NamedTuple
 
-from fasteos_kernels.elementary import log
+from fasteos_kernels.elementary import log, rate
 from fasteos_kernels.kernel import Batch, Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, inline, read
 from fasteos_kernels.rows import differentiate_rows, solve_rows
@@ -28,7 +28,9 @@ def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Point
     mism = read(equation, 0, Mism)
     one = 1.0 if order == 0 else 0.0
     x = mism.vaporization_temperature / T
-    B2 = (0.10 * one - 0.054 * 2.0**order * x**2 - 0.00028 * 4.0**order * x**4) * (1.0 / mism.boiling_density)
+    B2 = (0.10 * one - 0.054 * rate(2.0, order) * x**2 - 0.00028 * rate(4.0, order) * x**4) * (
+        1.0 / mism.boiling_density
+    )
     return mism, one * mism.alpha / mism.b, (one * mism.alpha - B2) * (1.0 / mism.b)
 
 
@@ -39,13 +41,14 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     soft, hard, polar = 1.0 / (1.0 + D * y), 1.0 / (1.0 - LAMBDA * y), 1.0 / (1.0 - mism.c * y)
     attractive, repulsive = E * y * soft, A * y * hard * polar
     hard_rate, polar_rate = LAMBDA * y * hard, mism.c * y * polar
-    rate = hard_rate + polar_rate
+    both_rates = hard_rate + polar_rate
     integral = y * hard if abs(LAMBDA - mism.c) < 1e-8 else log(hard / polar) / (LAMBDA - mism.c)
     return (
         E / D * log(soft) + A * integral,
         repulsive - attractive,
-        repulsive * (1.0 + rate) - attractive * soft,
-        repulsive * (rate * (2.0 + rate) + hard_rate**2 + polar_rate**2) + 2.0 * D * y * soft * soft * attractive,
+        repulsive * (1.0 + both_rates) - attractive * soft,
+        repulsive * (both_rates * (2.0 + both_rates) + hard_rate**2 + polar_rate**2)
+        + 2.0 * D * y * soft * soft * attractive,
     )
 
 
