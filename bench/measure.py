@@ -1,0 +1,54 @@
+"""Timing, and the Markdown that reports it. Importing this lets the scripts here use the tests' equations."""
+
+import os
+import platform
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parents[1]
+sys.path += [str(ROOT / "tests"), str(ROOT / "data" / "build")]
+
+
+def best_times(work: dict[Any, Callable[[], Any]], rounds: int) -> dict[Any, float]:
+    """Seconds. The contenders take turns and each keeps its best, so a busy spell cannot favour one of them."""
+    best = dict.fromkeys(work, float("inf"))
+    for _ in range(rounds):
+        for name, call in work.items():
+            start = time.perf_counter()
+            call()
+            best[name] = min(best[name], time.perf_counter() - start)
+    return best
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.3g}"
+
+
+def markdown(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (headers, ["---"] * len(headers), *rows))
+
+
+def machine() -> str:
+    from fasteos_kernels.toolchain.target import processor
+
+    listing = Path("/proc/cpuinfo").read_text() if os.path.exists("/proc/cpuinfo") else ""
+    name = re.search(r"model name\s*: (.*)", listing)
+    libraries = ", ".join(f"{each} {version(each)}" for each in ("numba", "numpy", "polars", "CoolProp", "thermo"))
+    kind = "virtual cores" if "hypervisor" in listing else "cores"
+    hardware = f"{os.cpu_count()} {kind} of {name[1] if name else platform.machine()} ({processor()[0]})"
+    return f"{hardware}; Python {platform.python_version()}, {libraries}"
+
+
+def fill(page: str, sections: dict[str, str]) -> None:
+    """Replace what stands between <!-- name --> and <!-- end --> in a page."""
+    path = ROOT / page
+    text = path.read_text(encoding="utf-8")
+    for name, content in sections.items():
+        start = text.index(f"<!-- {name} -->") + len(f"<!-- {name} -->")
+        text = f"{text[:start]}\n{content}\n{text[text.index('<!-- end -->', start) :]}"
+    path.write_text(text, encoding="utf-8")

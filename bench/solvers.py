@@ -1,0 +1,231 @@
+"""The speed of the Python calls, beside the peers."""
+
+import functools
+import tempfile
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from CoolProp import CoolProp as coolprop
+
+import fasteos
+from fasteos.arrays import Floats
+from measure import best_times, figure, markdown
+from peers import Solver, coolprop_table, peers_of, props_si
+from support import states
+
+CO2 = (230, 600), (1e4, 5e7)
+TABLE_STATES = (230, 600), (1e6, 5e7)
+# The fluid and range of each model, and how many times the yardstick it should be.
+WORKLOADS = {
+    "pr": ("CO2", *CO2, 150),
+    "srk": ("CO2", *CO2, None),
+    "rk": ("CO2", *CO2, None),
+    "vdw": ("CO2", *CO2, None),
+    "gma": ("krypton", (120, 150), (5e5, 8e7), 200),
+    "regularity": ("krypton", (120, 150), (5e5, 8e7), 200),
+    "kaplun": ("CO2", *CO2, 35),
+    "ir": ("lean gas", (250, 450), (1e6, 35e6), 20),
+    "mism": ("ammonia", (200, 700), (1e4, 5e7), 20),
+    "parsafar": ("CO2", *CO2, 20),
+    "bwr": ("ethane", *CO2, 20),
+    "bwrs": ("CO2", *CO2, 20),
+    "lee-kesler": ("CO2", *CO2, 10),
+}
+REFERENCE_FLUIDS = ("CarbonDioxide", "Water", "Nitrogen", "Methane", "n-Propane", "R134a")
+
+
+class Target(NamedTuple):
+    work: str
+    against: str
+    ratio: float
+    target: float
+    at_most: bool = False
+
+    def row(self) -> list[str]:
+        met = self.ratio <= self.target if self.at_most else self.ratio >= self.target
+        return [
+            self.work,
+            self.against,
+            figure(self.ratio),
+            f"{'at most' if self.at_most else 'at least'} {self.target:g}",
+            "met" if met else "**missed**",
+        ]
+
+
+@dataclass
+class Report:
+    rows: int
+    rounds: int
+    targets: list[Target] = field(default_factory=list)
+    sections: dict[str, str] = field(default_factory=dict)
+    peer_rows: list[list[str]] = field(default_factory=list)
+    chart: dict[str, tuple[float, float]] = field(default_factory=dict)  # ns per row, and error
+
+    def race(self, solvers: dict[str, tuple[Solver, int]], T: Floats, P: Floats) -> dict[str, float]:
+        """ns per row."""
+        work = {name: functools.partial(solve, T[:rows], P[:rows]) for name, (solve, rows) in solvers.items()}
+        return {
+            name: 1e9 * seconds / T[: solvers[name][1]].size for name, seconds in best_times(work, self.rounds).items()
+        }
+
+    def ours(self, calculator: Any, threads: int = 1) -> tuple[Solver, int]:
+        calculator.prepare()
+        return functools.partial(calculator.density, threads=threads), self.rows
+
+    def add_peers(
+        self,
+        work: str,
+        solvers: dict[str, tuple[Solver, int]],
+        times: dict[str, float],
+        exact: Solver,
+        T: Floats,
+        P: Floats,
+    ) -> None:
+        for name, (solve, rows) in solvers.items():
+            rows = min(rows, 50_000)
+            expected = exact(T[:rows], P[:rows])
+            error = abs(solve(T[:rows], P[:rows]) / expected - 1)[np.isfinite(expected)]
+            known = error[np.isfinite(error)]
+            errors = [f"{np.quantile(known, 0.99):.0e}", f"{known.max():.0e}"] if known.any() else ["", ""]
+            speed = [figure(times[name]), "" if name == "fasteos" else figure(times[name] / times["fasteos"])]
+            self.peer_rows.append(
+                [work * (name == "fasteos"), name, *speed, *errors, f"{100 * (1 - known.size / error.size):.2g}"]
+            )
+
+
+def models(report: Report) -> None:
+    yardstick = functools.partial(props_si("PR::CO2"), *states(*CO2, 30_000))
+    rows = []
+    for name, (fluid, temperatures, pressures, target) in WORKLOADS.items():
+        eos = fasteos.load(fluid, name)
+        T, P = states(temperatures, pressures, 2 * report.rows)
+        kept = np.flatnonzero((eos.solve(T, P).status == 0) | (not eos.liquid_only))[: report.rows]
+        T, P = T[kept], P[kept]
+        solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
+        extra = {
+            "yardstick": (lambda *_: yardstick(), 30_000),
+            "floor": (lambda T, P: P / T, report.rows),
+            "two": report.ours(eos, 2),
+        }
+        times = report.race({"fasteos": solvers["fasteos"]} | extra | solvers, T, P)
+        ours = times["fasteos"]
+        report.add_peers(f"`{name}`", solvers, times, eos.density, T, P)
+        ratios = ours, ours / times["floor"], times["NumPy"] / ours, times["yardstick"] / ours, ours / times["two"]
+        rows.append([f"`{name}`", fluid, *map(figure, ratios)])
+        if target:
+            report.targets.append(Target(f"`{name}`", "CoolProp PropsSI on PR::CO2", ratios[3], target))
+        if name in ("pr", "kaplun"):
+            report.targets.append(Target(f"`{name}`, two threads", "one thread", ratios[4], 1.85))
+    headers = (
+        "model",
+        "fluid",
+        "ns per row",
+        "times the memory floor",
+        "speed over NumPy",
+        "speed over PR::CO2",
+        "two threads over one",
+    )
+    report.sections["models"] = markdown(headers, rows)
+
+
+def reference(report: Report) -> None:
+    rows = []
+    for name in REFERENCE_FLUIDS:
+        eos = fasteos.load(name)
+        T, P = states(
+            (0.75 * eos.fluid.Tc, 2 * eos.fluid.Tc), (0.001 * eos.fluid.Pc, 7 * eos.fluid.Pc), report.rows // 4
+        )
+        solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
+        properties = functools.partial(eos.solve, props=eos.properties, threads=1), report.rows // 16
+        times = report.race(
+            solvers | {"floor": (lambda T, P: P / T, report.rows), "two": report.ours(eos, 2), "all": properties}, T, P
+        )
+        ours = times["fasteos"]
+        report.add_peers(f"`reference`, {name}", solvers, times, props_si(name), T, P)
+        rows.append(
+            [
+                name,
+                ours,
+                ours / times["floor"],
+                times["NumPy"] / ours,
+                times["CoolProp PropsSI"] / ours,
+                ours / times["two"],
+                times["all"],
+            ]
+        )
+    ratios, against = [row[4] for row in rows], "CoolProp PropsSI on HEOS"
+    report.targets.append(
+        Target("`reference`, geometric mean of six fluids", against, float(np.exp(np.log(ratios).mean())), 60)
+    )
+    report.targets.append(Target("`reference`, the lowest of the six", against, min(ratios), 20))
+    report.targets.append(Target("`reference` CO2, two threads", "one thread", rows[0][5], 1.85))
+    headers = (
+        "fluid",
+        "ns per row",
+        "times the memory floor",
+        "speed over NumPy",
+        "speed over HEOS",
+        "two threads over one",
+        "ns with all 17 properties",
+    )
+    report.sections["reference"] = markdown(headers, ([name, *map(figure, numbers)] for name, *numbers in rows))
+
+
+def tables(report: Report, with_svd: bool) -> None:
+    exact, builds = fasteos.load("CO2"), {}
+    fasteos.Table.build(exact, (400, 410), (1e6, 2e6))  # compiles, if need be
+    builds["fasteos"] = best_times({0: lambda: fasteos.Table.build("CO2", (230, 600), (1e5, 5e7))}, 1)[0]
+    table = fasteos.Table.build(exact, (230, 600), (1e5, 5e7))
+    solvers = {"fasteos": report.ours(table), "fasteos, exact": report.ours(exact)}
+    with tempfile.TemporaryDirectory() as folder:
+        for key in (coolprop.ALTERNATIVE_TABLES_DIRECTORY, coolprop.ALTERNATIVE_SVDTABLES_DIRECTORY):
+            coolprop.set_config_string(key, folder + "/")
+        for backend in ("BICUBIC", "TTSE", "SVDSBTL")[: 2 + with_svd]:
+            start = time.perf_counter()
+            solvers[f"CoolProp {backend}"] = coolprop_table(backend, "CO2"), 200_000
+            builds[backend] = time.perf_counter() - start
+    T, P = states(*TABLE_STATES, report.rows)
+    times, heos = report.race(solvers, T, P), props_si("CO2")
+    report.add_peers("table, CO2", solvers, times, heos, T, P)
+    bicubic = "CoolProp BICUBIC fast_evaluate"
+    report.targets += [
+        Target("`reference` CO2, exact", bicubic, times["CoolProp BICUBIC"] / times["fasteos, exact"], 1),
+        Target("table look-up", bicubic, times["CoolProp BICUBIC"] / times["fasteos"], 10),
+        Target("table look-up", "our exact solver", times["fasteos, exact"] / times["fasteos"], 2),
+    ]
+    if with_svd:
+        report.targets.append(
+            Target("table build", "CoolProp's SVDSBTL table", builds["SVDSBTL"] / builds["fasteos"], 10)
+        )
+    report.sections["table"] = (
+        f"The CO2 table (230 to 600 K, 0.1 to 50 MPa, tolerance 1e-6) builds in {builds['fasteos']:.1f} s and takes "
+        f"{table.info['size_bytes'] / 1e6:.2f} MB; {100 * table.info['exact_share']:.2g} % of its states go to "
+        "the exact solver."
+    )
+
+    shown = {"fasteos table": solvers.pop("fasteos"), "fasteos reference": solvers.pop("fasteos, exact"), **solvers}
+    shown |= {
+        f"fasteos {name}": report.ours(fasteos.load("CO2", name)) for name in ("pr", "kaplun", "lee-kesler", "bwrs")
+    }
+    for label, eos in (("reference", exact), ("PR", fasteos.load("CO2", "pr"))):
+        shown |= {f"{name.split()[0]} {label}": each for name, each in peers_of(eos).items() if name != "NumPy"}
+    expected = heos(T[:20_000], P[:20_000])
+    for name, time_per_row in report.race(shown, T, P).items():
+        rows = min(20_000, 5 * shown[name][1])
+        report.chart[name] = (
+            time_per_row,
+            np.nanquantile(abs(shown[name][0](T[:rows], P[:rows]) / expected[:rows] - 1), 0.99),
+        )
+
+
+def one_state(report: Report) -> None:
+    calls = {
+        "ours": lambda: [fasteos.density(300.0, 1e7, "CO2") for _ in range(500)],
+        "theirs": lambda: [coolprop.PropsSI("D", "T", 300.0, "P", 1e7, "CO2") for _ in range(500)],
+    }
+    times = best_times(calls, report.rounds)
+    report.targets.append(
+        Target("Python call on one state", "CoolProp scalar PropsSI", times["theirs"] / times["ours"], 1)
+    )
