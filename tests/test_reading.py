@@ -87,7 +87,7 @@ def test_every_way_of_saving_gives_the_same_result(cli, variant, options):
     ],
 )
 def test_headers(quantity, header, value, expected):
-    headers = {name: name for name in ("time", "t (s)", "p_value", header)}
+    headers = {name: name for name in ("time", "t (s)", "p_value", header, "bar" * (header != "psia"))}
     assert find_column((quantity,), Wanted(), headers, "x").unit.to_si(value) == pytest.approx(expected, rel=1e-11)
 
 

@@ -30,7 +30,7 @@ _OTHER_QUANTITY = re.compile(
 DEFAULT_UNITS = {"temperature": Unit("K"), "pressure": Unit("Pa"), "z": Unit("", kind="z")}
 
 # How well a header fits a quantity. Of the best kind that any column has, there must be just one.
-PLAIN, DESCRIBED, UNKNOWN_UNIT, VAGUE = range(4)
+PLAIN, DESCRIBED, UNKNOWN_UNIT, UNIT_ALONE, VAGUE = range(5)
 
 
 class Wanted(NamedTuple):
@@ -83,7 +83,7 @@ def _read_header(quantity: str, header: str) -> _Reading | None:
             return _Reading(DESCRIBED if unit and not _OTHER_QUANTITY.search(header) else VAGUE, unit, "")
         # A unit alone, as in "psia" or "degF". One letter would match too much.
         alone = len(header) > 1 and quantity in ("temperature", "pressure") and (unit := find_unit(quantity, header))
-        return _Reading(DESCRIBED, unit, "") if alone else None
+        return _Reading(UNIT_ALONE, unit, "") if alone else None
     rest = re.sub(r"^[\s_]*in\b", "/", match[1].strip())
     if not rest.strip("()[]-_:/ "):
         return _Reading(PLAIN, None, "")

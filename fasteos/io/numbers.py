@@ -61,10 +61,10 @@ def _rewritten(text: pl.Expr, decimal: str) -> pl.Expr:
 
 def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series]:
     """The numbers, null where unreadable; and the cells, respelled with a plain decimal point where readable."""
-    if decimal != ",":
-        numbers = cells.cast(pl.Float64, strict=False)
-        if numbers.null_count() == cells.null_count():
-            return numbers, cells
+    # Most columns need no more than a cast. A point among decimal commas groups thousands, so it must fail that.
+    simple = cells.str.replace_many([",", "."], [".", "?"]) if decimal == "," else cells
+    if (numbers := simple.cast(pl.Float64, strict=False)).null_count() == cells.null_count():
+        return numbers, simple
     text = pl.col("cell").str.replace_many(list(_WIDE), list(_WIDE.values())).str.strip_chars()
     if decimal:
         plain = _rewritten(text, decimal)

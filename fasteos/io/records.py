@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from fasteos.errors import FasteosError
 from fasteos.io.options import LONGEST_LINE
 
@@ -14,19 +16,22 @@ class Records:
     def __init__(self, delimiter: str, newline: bytes) -> None:
         self.delimiter, self.newline = delimiter, newline
         mark = re.escape(delimiter.encode())
-        separator = rb"[ \t]+" if delimiter == WHITESPACE else mark
-        plain = rb"[^\s]*+" if delimiter == WHITESPACE else rb"[^%b\r\n]*+" % mark
-        padding = b"" if delimiter == WHITESPACE else b" *"
-        self._field = re.compile(
-            rb"(?:%b(%b)%b|(%b))(?:(%b)|\r*\n|\r|\Z)" % (padding, _QUOTED, padding, plain, separator)
-        )
         if delimiter == WHITESPACE:
-            self._field = re.compile(rb"[ \t]*(?:(%b)|([^ \t\r\n]*+))(?:[ \t]*(?:\r*\n|\r|\Z)|([ \t]+))" % _QUOTED)
-        self._regular = re.compile(rb'(?:[^"]*+(?<![^%b\r\n])%b(?=[%b\r\n]|\Z))*+[^"]*+' % (mark, _QUOTED, mark))
+            field = rb"[ \t]*(?:(%b)|([^ \t\r\n]*+))(?:[ \t]*(?:\r*\n|\r|\Z)|([ \t]+))" % _QUOTED
+        else:
+            field = rb"(?: *(%b) *|([^%b\r\n]*+))(?:(%b)|\r*\n|\r|\Z)" % (_QUOTED, mark, mark)
+        self._field = re.compile(field)
+        self._may_touch_quote = np.isin(np.arange(256), list(b'"\r\n' + delimiter.encode()))
 
     def is_regular(self, block: bytes) -> bool:
         """Whether every quote belongs to a well-formed quoted field, so that any CSV parser agrees on the block."""
-        return b'"' not in block or self._regular.fullmatch(block) is not None
+        if b'"' not in block:
+            return True
+        characters = np.frombuffer(block, np.uint8)
+        quotes = np.flatnonzero(characters == ord('"'))
+        # Quotes open and close in turn, and a doubled one closes and opens again.
+        before, after = (characters.take(places, mode="clip") for places in (quotes[::2] - 1, quotes[1::2] + 1))
+        return bool(quotes.size % 2 == 0 and self._may_touch_quote[before].all() and self._may_touch_quote[after].all())
 
     def split(self, block: bytes) -> Iterator[tuple[list[bytes], int]]:
         """Each record's cells, and the offset at which it ends."""
@@ -44,7 +49,7 @@ class Records:
     def first_end(self, buffer: bytes, size: int) -> int:
         """Where the record that holds byte `size` ends. The buffer must reach LONGEST_LINE further, or end the file."""
         end = buffer.find(self.newline, size - 1) + 1 or len(buffer)
-        if buffer.find(b'"', 0, end) < 0 or self._regular.fullmatch(buffer, 0, end):
+        if self.is_regular(buffer[:end]):
             return end
         return next((stop for _, stop in self.split(buffer) if stop >= size), len(buffer))
 

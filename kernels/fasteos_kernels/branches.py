@@ -83,7 +83,8 @@ def outer_root(
     middle, top = spread(branches.loop_density), spread(branches.highest_density)
 
     density, status, lowest_gibbs = middle, spread(NO_ROOT), spread(1e300)
-    for side in (VAPOR, LIQUID):
+    for turn in range(2):
+        side = VAPOR if turn == 0 else LIQUID
         if side == VAPOR:
             active = (wanted == VAPOR) | (wanted == NO_PHASE) | ~looped & (wanted == LIQUID) | lenient
             dilute = minimum(target, 1e-9 * middle)

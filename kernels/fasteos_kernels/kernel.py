@@ -71,7 +71,7 @@ class Kernel:
 
         code = cache.fetch(self.name)
         if code is None:
-            logger.info("Compiling the %s kernel for this processor. Later runs reuse it.", self.name)
+            logger.warning("Compiling the %s kernel for this processor. Later runs reuse it.", self.name)
             from fasteos_kernels.toolchain.compiler import object_code
 
             code = object_code(self.function)

@@ -10,7 +10,8 @@ from numba.extending import intrinsic
 
 from fasteos_kernels.codes import NOT_CONVERGED
 from fasteos_kernels.table import look_up
-from fasteos_kernels.toolchain.compiler import FLOATS, register_inline_functions
+from fasteos_kernels.toolchain.compiler import FLOATS
+from fasteos_kernels.toolchain.inlining import register_inline_functions
 
 register_inline_functions()
 

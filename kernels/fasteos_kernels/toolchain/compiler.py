@@ -1,31 +1,35 @@
 """Compiles a kernel with Numba into an object file that needs neither Numba nor Python to run."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
 from numba import types
-from numba.extending import register_jitable
+from numba.core import config
+from numba.core.compiler_lock import global_compiler_lock
 
 from fasteos_kernels.kernel import ENTRY_NAME, Batch
-from fasteos_kernels.lanes import INLINE_FUNCTIONS
-from fasteos_kernels.toolchain import primitives  # noqa: F401  (importing registers them with Numba)
+from fasteos_kernels.toolchain.inlining import register_inline_functions, translate
 from fasteos_kernels.toolchain.target import target_machine
 
 FLOATS = types.CPointer(types.float64)
 BYTES = types.CPointer(types.uint8)
-SIGNATURE = types.void(FLOATS, types.int64, types.int64, FLOATS, FLOATS, FLOATS, BYTES, BYTES)
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+ARGUMENTS = (FLOATS, types.int64, types.int64, FLOATS, FLOATS, FLOATS, BYTES, BYTES)
 
 
-def register_inline_functions() -> None:
-    """Let Numba compile every `@inline` function imported so far."""
-    while INLINE_FUNCTIONS:
-        register_jitable(no_cfunc_wrapper=True, **OPTIONS)(INLINE_FUNCTIONS.pop())
+@contextlib.contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Someone who debugs their own Numba code with NUMBA_DISABLE_JIT still needs these kernels."""
+    disabled, config.DISABLE_JIT = config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = disabled
 
 
-def _optimised_module(function: Callable[[Batch], None], machine: Any) -> Any:
+def object_code(function: Callable[[Batch], None]) -> bytes:
+    machine = target_machine()
     register_inline_functions()
 
     def entry(
@@ -33,11 +37,13 @@ def _optimised_module(function: Callable[[Batch], None], machine: Any) -> Any:
     ) -> None:
         function(Batch(block, option, rows, first, second, values, phase, status))
 
-    compiled = numba.cfunc(SIGNATURE, **OPTIONS)(entry)
-    module = llvm.parse_assembly(compiled.inspect_llvm())
+    with global_compiler_lock, _jit_enabled():
+        result = translate(entry, ARGUMENTS, c_wrapper=True)
+        result.library.finalize()
+        module = llvm.parse_assembly(result.library.get_llvm_str())
     # With everything private and inlined, LLVM sees that nothing raises, and drops the calls into Python.
     for each in module.functions:
-        if each.name == compiled.native_name:
+        if each.name == result.fndesc.llvm_cfunc_wrapper_name:
             each.name = ENTRY_NAME
         elif not each.is_declaration:
             each.linkage = "internal"
@@ -50,15 +56,5 @@ def _optimised_module(function: Callable[[Batch], None], machine: Any) -> Any:
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     if any(each.name.startswith(("Py", "numba_", "NRT_")) for each in module.functions):
-        raise TypeError(f"{function.__qualname__} can raise or allocate, as by indexing a tuple with a variable")
-    return module
-
-
-def object_code(function: Callable[[Batch], None]) -> bytes:
-    machine = target_machine()
-    return machine.emit_object(_optimised_module(function, machine))
-
-
-def assembly(function: Callable[[Batch], None]) -> str:
-    machine = target_machine()
-    return machine.emit_assembly(_optimised_module(function, machine))
+        raise TypeError(f"{function.__qualname__} can raise or allocate, as by looping over a tuple")
+    return machine.emit_object(module)
