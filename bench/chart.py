@@ -5,7 +5,7 @@ from pathlib import Path
 from fasteos.plotting import figure
 
 EXACT = 1e-13  # errors below this are drawn at it
-LEFT_LABELS = {"fasteos bwrs", "CoolProp TTSE", "thermo PR"}
+LABELS_BELOW = {"fasteos bwrs", "CoolProp TTSE", "thermo PR"}
 
 
 def draw(points: dict[str, tuple[float, float]], path: Path) -> None:
@@ -17,7 +17,7 @@ def draw(points: dict[str, tuple[float, float]], path: Path) -> None:
                 (1e9 / nanoseconds, max(error, EXACT)),
             )
             axes.plot(*place, "o", color=colour)
-            below = name in LEFT_LABELS
+            below = name in LABELS_BELOW
             axes.annotate(
                 name,
                 place,

@@ -70,9 +70,18 @@ class Report:
             name: 1e9 * seconds / T[: solvers[name][1]].size for name, seconds in best_times(work, self.rounds).items()
         }
 
-    def ours(self, calculator: Any, threads: int = 1) -> tuple[Solver, int]:
+    def ours(self, calculator: Any) -> tuple[Solver, int]:
         calculator.prepare()
-        return functools.partial(calculator.density, threads=threads), self.rows
+        return functools.partial(calculator.density, threads=1), self.rows
+
+    def scaling(self, calculator: Any, T: Floats, P: Floats) -> float:
+        """Two threads over one: the median of adjacent pairs.
+
+        A shared core is at times a third faster, and both seldom are at once, so best times would mislead.
+        """
+        work = {threads: functools.partial(calculator.density, T, P, threads=threads) for threads in (1, 2)}
+        pairs = [best_times(work, 1) for _ in range(2 * self.rounds)]
+        return float(np.median([pair[1] / pair[2] for pair in pairs]))
 
     def add_peers(
         self,
@@ -104,15 +113,17 @@ def models(report: Report) -> None:
         kept = np.flatnonzero((eos.solve(T, P).status == 0) | (not eos.liquid_only))[: report.rows]
         T, P = T[kept], P[kept]
         solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
-        extra = {
-            "yardstick": (lambda *_: yardstick(), 30_000),
-            "floor": (lambda T, P: P / T, report.rows),
-            "two": report.ours(eos, 2),
-        }
+        extra = {"yardstick": (lambda *_: yardstick(), 30_000), "floor": (lambda T, P: P / T, report.rows)}
         times = report.race({"fasteos": solvers["fasteos"]} | extra | solvers, T, P)
         ours = times["fasteos"]
         report.add_peers(f"`{name}`", solvers, times, eos.density, T, P)
-        ratios = ours, ours / times["floor"], times["NumPy"] / ours, times["yardstick"] / ours, ours / times["two"]
+        ratios = (
+            ours,
+            ours / times["floor"],
+            times["NumPy"] / ours,
+            times["yardstick"] / ours,
+            report.scaling(eos, T, P),
+        )
         rows.append([f"`{name}`", fluid, *map(figure, ratios)])
         if target:
             report.targets.append(Target(f"`{name}`", "CoolProp PropsSI on PR::CO2", ratios[3], target))
@@ -139,9 +150,7 @@ def reference(report: Report) -> None:
         )
         solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
         properties = functools.partial(eos.solve, props=eos.properties, threads=1), report.rows // 16
-        times = report.race(
-            solvers | {"floor": (lambda T, P: P / T, report.rows), "two": report.ours(eos, 2), "all": properties}, T, P
-        )
+        times = report.race(solvers | {"floor": (lambda T, P: P / T, report.rows), "all": properties}, T, P)
         ours = times["fasteos"]
         report.add_peers(f"`reference`, {name}", solvers, times, props_si(name), T, P)
         rows.append(
@@ -151,7 +160,7 @@ def reference(report: Report) -> None:
                 ours / times["floor"],
                 times["NumPy"] / ours,
                 times["CoolProp PropsSI"] / ours,
-                ours / times["two"],
+                report.scaling(eos, T, P),
                 times["all"],
             ]
         )
@@ -195,11 +204,16 @@ def tables(report: Report, with_svd: bool) -> None:
         Target("table look-up", bicubic, times["CoolProp BICUBIC"] / times["fasteos"], 10),
         Target("table look-up", "our exact solver", times["fasteos, exact"] / times["fasteos"], 2),
     ]
+    near = exact.saturation(T[:20_000] * 0.5).pressure * 1.001
+    known = np.isfinite(near)
+    careful = report.race({"careful": report.ours(exact)}, T[:20_000][known] * 0.5, near[known])["careful"]
     if with_svd:
         report.targets.append(
             Target("table build", "CoolProp's SVDSBTL table", builds["SVDSBTL"] / builds["fasteos"], 10)
         )
     report.sections["table"] = (
+        f"Rows within 0.4 % of the saturation pressure, and metastable rows, go to\n"
+        f"[the careful solver](architecture.md#solving), which takes {figure(careful)} ns for CO2.\n\n"
         f"The CO2 table (230 to 600 K, 0.1 to 50 MPa, tolerance 1e-6) builds in {builds['fasteos']:.1f} s and takes "
         f"{table.info['size_bytes'] / 1e6:.2f} MB; {100 * table.info['exact_share']:.2g} % of its states go to "
         "the exact solver."

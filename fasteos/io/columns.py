@@ -79,7 +79,7 @@ def _read_header(quantity: str, header: str) -> _Reading | None:
         match = None  # TF, P1 or Tc: a short name needs a separator
     if not match:
         unit = _trailing_unit(quantity, header)
-        if len(quantity) > 1 and quantity in header.lower():
+        if quantity != "z" and quantity in header.lower():
             return _Reading(DESCRIBED if unit and not _OTHER_QUANTITY.search(header) else VAGUE, unit, "")
         # A unit alone, as in "psia" or "degF". One letter would match too much.
         alone = len(header) > 1 and quantity in ("temperature", "pressure") and (unit := find_unit(quantity, header))
@@ -163,11 +163,10 @@ def find_column(quantities: tuple[str, ...], wanted: Wanted, headers: dict[str, 
     if unit := (reading and reading.unit) or _trailing_unit(quantity, headers[name]):
         return Column(name, quantity, unit)
     bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", headers[name])
-    if (
-        unknown := reading.unit_text
-        if reading and reading.fit == UNKNOWN_UNIT
-        else bracketed and bracketed[1].strip("- ")
-    ):
+    unknown = bracketed[1].strip("- ") if bracketed else ""
+    if reading and reading.fit == UNKNOWN_UNIT:
+        unknown = reading.unit_text
+    if unknown:
         raise FasteosError(
             f"Column {name!r} of {origin} has the unknown unit {unknown!r}. "
             f"Give {flag}-unit: one of {known_units(quantity)}."

@@ -44,6 +44,7 @@ class Model(Calculator):
     gas_constant = 8.314462618  # J/(mol K)
     has_residual_energy = True
     liquid_only = False
+    highest_density = math.inf  # mol/m3: the equation's pole, if it has one
 
     def __init__(self, parameters: ParameterSet) -> None:
         self.parameters = parameters
@@ -151,8 +152,6 @@ class Model(Calculator):
         """mol/m3 from kg/m3, and NaN where the equation has no meaning."""
         molar = density / self.equation.block[0]
         return np.where((T > 0) & np.isfinite(T) & (molar > 0) & (molar < self.highest_density), molar, np.nan)
-
-    highest_density = math.inf  # mol/m3: the equation's pole, if it has one
 
     def _pressure(self, T: Floats, density: Floats) -> Floats:
         return self.equation.pressure(T, density)

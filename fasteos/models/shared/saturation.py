@@ -53,9 +53,9 @@ def coexistence(equation: Equation, critical: CriticalPoint, T: Floats) -> Float
         fugacity = gibbs[0] - 1 + np.log(equation.gas_constant * t / critical.pressure)
         proposal = np.where(np.isnan(densities[1]) & (fugacity < -2), fugacity, x + step)
         inside = (proposal > low[rows]) & (proposal < high[rows])
-        log_P[rows] = np.where(
-            inside, proposal, np.maximum((low[rows] + high[rows]) / 2, 2 * high[rows] - 1e-3 * (x > -1) - 5 * (x <= -1))
-        )
+        # Until there is a real lower end, the middle is absurdly low, so go down by doubling instead.
+        descent = 2 * high[rows] - np.where(x > -1, 1e-3, 5.0)
+        log_P[rows] = np.where(inside, proposal, np.maximum((low[rows] + high[rows]) / 2, descent))
         closed = high[rows] - low[rows] < 4e-16 * (1 - x)
         # A bracket that closes far from equal Gibbs energies has only found the end of a branch.
         result[:, rows[closed & ~(abs(step) < 1e-9) & (t < 0.99999 * critical.temperature)]] = np.nan
