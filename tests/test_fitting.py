@@ -163,6 +163,8 @@ def test_unsuitable_data_are_refused():
     T, P = states((300, 400), (1e5, 1e7), 50)
     with pytest.raises(FasteosError, match="Fit ir or kaplun"):
         fasteos.fit(T, P, PropsSI("D", "T", T, "P", P, "methane"), "regularity", molar_mass=0.016)
+    with pytest.raises(FasteosError, match="must reach into 216"):
+        fasteos.fit_reference("CO2", "gma", (400, 500))
     with pytest.raises(FasteosError, match="not usable"):
         fasteos.fit_reference("oxygen", "kaplun", (54.361, 460))
 

@@ -1,6 +1,7 @@
 """Files as people really have them."""
 
 import csv
+import datetime
 import gzip
 import io
 import json
@@ -145,6 +146,11 @@ def test_random_text_passes_through(cli):
     pl.DataFrame({"note": notes, "T": 300, "P": 1e5}).write_csv(buffer)
     for rows in (3, 1000):
         assert solve(cli, buffer.getvalue(), f"--chunk-rows {rows}")["note"].to_list() == notes
+
+
+def test_a_timestamp_named_t_passes_through(cli):
+    pl.DataFrame({"t": [datetime.date(2020, 1, 2)], "T": [300], "P": [1e5]}).write_parquet("in.parquet")
+    assert "\n2020-01-02,300,100000.0,1.773" in cli("run in.parquet --fluid CO2 -o -").stdout
 
 
 def test_columns_split_by_spaces(cli):

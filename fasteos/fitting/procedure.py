@@ -220,13 +220,20 @@ def _fit_range(
 ) -> Fit:
     if not (0 < T[0] < T[1] and 0 <= P[0] < P[1]):
         raise FasteosError("Each range must rise from its first value to its second, and not be negative.")
+    stated = reference.parameters.range
+    coldest, hottest = stated["temperature_K"]
+    if model_class(name).liquid_only:
+        hottest = reference.equation.limits.critical_temperature
+    if T[1] <= coldest or T[0] >= hottest:
+        raise FasteosError(
+            f"For {name}, the temperatures of {reference.fluid.name} must reach into {coldest:g} to {hottest:g} K."
+        )
     grids: dict[str, Any] = {"kaplun": sampling.whole_surface, "ir": sampling.gas_grid}
     data = grids.get(name, sampling.liquid_grid)(reference, T, P)
     data.require(name, *FITTABLE[name])
     # The range asked for stands where the states fill it, and is cut back where the reference ends first.
-    stated = reference.parameters.range
     spanned = {
-        "temperature_K": [max(T[0], stated["temperature_K"][0]), float(data.T.max())],
+        "temperature_K": [max(T[0], coldest), float(data.T.max())],
         "pressure_Pa": [P[0], min(P[1], stated["pressure_Pa"][1])],
     }
     template = ParameterSet(

@@ -141,6 +141,9 @@ class Source:
             reader = open_reader(path, options)
             partition = {key: value for key, value in partition.items() if key not in reader.schema}
             headers = reader.headers | {key: key for key in partition}
+            # A timestamp named t is no candidate for the temperature.
+            times = {name for name, kind in reader.schema.items() if kind.is_temporal()}
+            headers = {name: "" if name in times else header for name, header in headers.items()}
             temperature = find_column(("temperature",), options.temperature, headers, reader.origin)
             pressure = find_column(("pressure",), options.pressure, headers, reader.origin)
             if temperature.name == pressure.name:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fasteos.arrays import Floats
-from fasteos.models.shared.block import Equation
+from fasteos.models.shared.block import Equation, vapor_pressure
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.status import LIQUID, VAPOR
 
@@ -28,11 +28,17 @@ class Saturation:
         return iter((self.pressure, self.liquid_density, self.vapor_density))
 
 
-def coexistence(equation: Equation, critical: CriticalPoint, T: Floats) -> Floats:
-    """Rows of pressure, liquid density and vapour density. Newton's method in ln P, inside a bracket."""
+def coexistence(equation: Equation, critical: CriticalPoint, T: Floats, curve: dict[str, Any] | None = None) -> Floats:
+    """Rows of pressure, liquid density and vapour density. Newton's method in ln P, inside a bracket.
+
+    `curve` is a stored vapour pressure to start from.
+    """
     _, z, _, _, z_change = equation.derivatives(critical.temperature, critical.molar_density, 1)
     # The line leaves the critical point along the critical isochore, which matters where the loop is tiny.
     log_P = np.maximum((1 - z_change / (1 + z)) * (1 - critical.temperature / T), -200.0)
+    if curve:
+        cold = (0.4 * critical.temperature < T) & (0.95 * critical.temperature > T)
+        log_P[cold] = np.clip(np.log(vapor_pressure(curve, T[cold]) / critical.pressure), -200.0, -0.01)
     low, high = np.full(T.shape, -240.0), np.full(T.shape, 1e-6)
     result = np.full((3, T.size), np.nan)
     result[:, critical.temperature == T] = [[critical.pressure], [critical.molar_density], [critical.molar_density]]

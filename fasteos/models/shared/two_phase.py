@@ -39,7 +39,7 @@ class TwoPhaseModel(Model):
     def _band(self, T: Floats) -> tuple[Floats, Floats]:
         if self.stored_curves:
             return vapor_pressure(self.stored_curves[0], T), vapor_pressure(self.stored_curves[1], T)
-        pressure = coexistence(self.equation, self.critical_point, T)[0]
+        pressure = coexistence(self.equation, self.critical_point, T, self.fluid.vapor_pressure)[0]
         return pressure, pressure
 
     @cached_property
@@ -50,6 +50,6 @@ class TwoPhaseModel(Model):
 
     def _coexistence(self, T: Floats) -> Floats:
         if not self.stored_curves:
-            return coexistence(self.solver, self.critical_point, T)[[0, 1, 2, 0]]
+            return coexistence(self.solver, self.critical_point, T, self.fluid.vapor_pressure)[[0, 1, 2, 0]]
         dew, bubble = self._band(np.where(self._end_of_line()[0] >= T, T, np.nan))
         return np.array([bubble, self.solver.roots(T, bubble, LIQUID), self.solver.roots(T, dew, VAPOR), dew])
