@@ -12,13 +12,15 @@ Functions marked `@primitive` have no Python body: `toolchain.primitives` gives 
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
+from fasteos_kernels.toolchain.target import is_avx2
+
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 Pointer: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Several registers' worth of rows, so that the processor has independent work while it waits for a result.
-WIDTH = 32
+WIDTH = 16 if is_avx2() else 32
 
 INLINE_FUNCTIONS: list[Callable[..., Any]] = []
 

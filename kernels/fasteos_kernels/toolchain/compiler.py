@@ -11,7 +11,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from fasteos_kernels.kernel import ENTRY_NAME, Batch
 from fasteos_kernels.toolchain.inlining import register_inline_functions, translate
-from fasteos_kernels.toolchain.target import target_machine
+from fasteos_kernels.toolchain.target import is_avx2, target_machine
 
 FLOATS = types.CPointer(types.float64)
 BYTES = types.CPointer(types.uint8)
@@ -26,6 +26,17 @@ def _jit_enabled() -> Iterator[None]:
         yield
     finally:
         config.DISABLE_JIT = disabled
+
+
+def _emit(machine: Any, module: Any) -> bytes:
+    # Constants lifted out of the loop fill AVX2's registers, and LLVM then stops interleaving a pack's lanes.
+    # The option is the whole process's, so it is held only while the lock keeps other Numba code from compiling.
+    with global_compiler_lock:
+        llvm.set_option("fasteos", f"-disable-machine-licm={is_avx2():d}")
+        try:
+            return machine.emit_object(module)
+        finally:
+            llvm.set_option("fasteos", "-disable-machine-licm=0")
 
 
 def object_code(function: Callable[[Batch], None]) -> bytes:
@@ -57,4 +68,4 @@ def object_code(function: Callable[[Batch], None]) -> bytes:
     builder.getModulePassManager().run(module, builder)
     if any(each.name.startswith(("Py", "numba_", "NRT_")) for each in module.functions):
         raise TypeError(f"{function.__qualname__} can raise or allocate, as by looping over a tuple")
-    return machine.emit_object(module)
+    return _emit(machine, module)

@@ -12,6 +12,7 @@ from numba.core import cgutils
 
 from fasteos_kernels import lanes
 from fasteos_kernels.lanes import WIDTH
+from fasteos_kernels.toolchain.target import is_avx2
 from fasteos_kernels.toolchain.vectors import (
     DOUBLE,
     FLAGS,
@@ -25,6 +26,7 @@ from fasteos_kernels.toolchain.vectors import (
     define,
     operands,
     shuffle,
+    truths_of,
 )
 
 ONE_BITS = 1023 << 52
@@ -125,19 +127,26 @@ def _spread(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @define(lanes.where, _widest)
 def _where(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     choices = (convert(context, builder, values[i], signature.args[i], signature.return_type) for i in (1, 2))
-    return builder.select(values[0], *choices)
+    return builder.select(truths_of(builder, values[0]), *choices)
+
+
+def _packed(builder: Any, mask: Any) -> Any:
+    return builder.bitcast(truths_of(builder, mask), ir.IntType(mask.type.count))
 
 
 @define(lanes.any_lane, lambda mask: types.boolean)
 def _any_lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    mask = values[0]
     if signature.args[0] != MASK:
-        return values[0]
-    return builder.icmp_unsigned("!=", builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
+        return mask
+    while is_avx2() and (half := mask.type.count // 2) >= 4:  # fold it into one register
+        mask = builder.or_(*(shuffle(builder, mask, mask, list(range(start, start + half))) for start in (0, half)))
+    return cgutils.is_not_null(builder, _packed(builder, mask))
 
 
 @define(lanes.lane_bits, lambda mask: types.int64)
 def _lane_bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), INT64)
+    return builder.zext(_packed(builder, values[0]), INT64)
 
 
 @define(lanes.lowest_bit, lambda bits: types.int64)

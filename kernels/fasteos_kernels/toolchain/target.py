@@ -20,6 +20,12 @@ def processor() -> tuple[str, str]:
     return name, features
 
 
+def is_avx2() -> bool:
+    """Whether AVX2 is the widest set. It has half the registers of AVX-512, half as wide, and none for masks."""
+    features = processor()[1].split(",")
+    return "+avx2" in features and "+avx512f" not in features
+
+
 def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

@@ -11,10 +11,13 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 from fasteos_kernels.lanes import WIDTH
+from fasteos_kernels.toolchain.target import is_avx2
 
 DOUBLE = ir.DoubleType()
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
+# On AVX2 a mask is as wide as the numbers. LLVM would pack one-bit lanes into bytes, and unpack them at each use.
+MASK_LANE = INT64 if is_avx2() else ir.IntType(1)
 # Fusing a * b + c is the only liberty taken: NaN, infinity and the order of operations are all kept.
 FLAGS = ("contract",)
 
@@ -35,7 +38,7 @@ MASK = MaskType("Mask")
 @register_model(MaskType)
 class VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        element = DOUBLE if numba_type == LANES else ir.IntType(1)
+        element = DOUBLE if numba_type == LANES else MASK_LANE
         super().__init__(manager, numba_type, ir.VectorType(element, WIDTH))
 
 
@@ -77,6 +80,8 @@ def convert(context: Any, builder: Any, value: Any, source: Any, target: Any) ->
     if source == target:
         return value
     scalar = context.cast(builder, value, source, {LANES: types.float64, MASK: types.boolean}.get(target, target))
+    if target == MASK:
+        scalar = builder.sext(scalar, MASK_LANE)
     return broadcast(builder, scalar) if target in (LANES, MASK) else scalar
 
 
@@ -89,6 +94,22 @@ def call_intrinsic(builder: Any, name: str, *arguments: Any) -> Any:
     suffix = f"v{WIDTH}f64" if isinstance(kind, ir.VectorType) else "f64"
     prototype = ir.FunctionType(kind, [kind] * len(arguments))
     return builder.call(cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.{suffix}"), arguments)
+
+
+def _mask(builder: Any, truths: Any) -> Any:
+    if not is_avx2():
+        return truths
+    wide = builder.sext(truths, ir.VectorType(MASK_LANE, WIDTH))
+    # The fence costs no instruction, and keeps LLVM from narrowing the lanes again.
+    fenced = call_intrinsic(builder, "arithmetic.fence", builder.bitcast(wide, ir.VectorType(DOUBLE, WIDTH)))
+    return builder.bitcast(fenced, wide.type)
+
+
+def truths_of(builder: Any, mask: Any) -> Any:
+    """A mask, or a single truth value, with one bit in each lane."""
+    if is_avx2() and isinstance(mask.type, ir.VectorType):
+        return builder.icmp_signed("<", mask, ir.Constant(mask.type, None))
+    return mask
 
 
 def _binary(functions: tuple[Any, ...], operand: Any, result: Any, emit: Callable[..., Any]) -> None:
@@ -114,8 +135,8 @@ def _unary(function: Any, operand: Any, emit: Callable[..., Any]) -> None:
 
 def _comparison(symbol: str) -> Callable[..., Any]:
     if symbol == "!=":
-        return lambda builder, a, b: builder.fcmp_unordered(symbol, a, b)
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
+        return lambda builder, a, b: _mask(builder, builder.fcmp_unordered(symbol, a, b))
+    return lambda builder, a, b: _mask(builder, builder.fcmp_ordered(symbol, a, b))
 
 
 _binary((operator.add, operator.iadd), LANES, LANES, lambda builder, a, b: builder.fadd(a, b, flags=FLAGS))
@@ -129,7 +150,7 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==",
     _binary((getattr(operator, _name),), LANES, MASK, _comparison(_symbol))
 _unary(operator.neg, LANES, lambda builder, a: builder.fneg(a))
 _unary(abs, LANES, lambda builder, a: call_intrinsic(builder, "fabs", a))
-_unary(operator.invert, MASK, lambda builder, a: builder.xor(a, broadcast(builder, ir.IntType(1)(1))))
+_unary(operator.invert, MASK, lambda builder, a: builder.xor(a, broadcast(builder, MASK_LANE(-1))))
 
 declare(operator.pow, lambda base, power: LANES if base == LANES and isinstance(power, types.Literal) else None)
 
