@@ -33,15 +33,18 @@ def markdown(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (headers, ["---"] * len(headers), *rows))
 
 
-def machine() -> str:
+def hardware() -> str:
     from fasteos_kernels.toolchain.target import processor
 
     listing = Path("/proc/cpuinfo").read_text() if os.path.exists("/proc/cpuinfo") else ""
     name = re.search(r"model name\s*: (.*)", listing)
-    libraries = ", ".join(f"{each} {version(each)}" for each in ("numba", "numpy", "polars", "CoolProp", "thermo"))
     kind = "virtual cores" if "hypervisor" in listing else "cores"
-    hardware = f"{os.cpu_count()} {kind} of {name[1] if name else platform.machine()} ({processor()[0]})"
-    return f"{hardware}; Python {platform.python_version()}, {libraries}"
+    return f"{os.cpu_count()} {kind} of {name[1] if name else platform.machine()} ({processor()[0]})"
+
+
+def machine() -> str:
+    libraries = ", ".join(f"{each} {version(each)}" for each in ("numba", "numpy", "polars", "CoolProp", "thermo"))
+    return f"{hardware()}; Python {platform.python_version()}, {libraries}"
 
 
 def fill(page: str, sections: dict[str, str]) -> None:

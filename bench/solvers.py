@@ -104,14 +104,24 @@ class Report:
             )
 
 
+def model_states(name: str, rows: int) -> tuple[Any, Floats, Floats]:
+    """A model and its workload. A liquid-only model gets liquid states alone."""
+    fluid, temperatures, pressures, _ = WORKLOADS[name]
+    eos = fasteos.load(fluid, name)
+    T, P = states(temperatures, pressures, 2 * rows)
+    kept = np.flatnonzero((eos.solve(T, P).status == 0) | (not eos.liquid_only))[:rows]
+    return eos, T[kept], P[kept]
+
+
+def reference_states(eos: Any, rows: int) -> tuple[Floats, Floats]:
+    return states((0.75 * eos.fluid.Tc, 2 * eos.fluid.Tc), (0.001 * eos.fluid.Pc, 7 * eos.fluid.Pc), rows)
+
+
 def models(report: Report) -> None:
     yardstick = functools.partial(props_si("PR::CO2"), *states(*CO2, 30_000))
     rows = []
-    for name, (fluid, temperatures, pressures, target) in WORKLOADS.items():
-        eos = fasteos.load(fluid, name)
-        T, P = states(temperatures, pressures, 2 * report.rows)
-        kept = np.flatnonzero((eos.solve(T, P).status == 0) | (not eos.liquid_only))[: report.rows]
-        T, P = T[kept], P[kept]
+    for name, (fluid, *_, target) in WORKLOADS.items():
+        eos, T, P = model_states(name, report.rows)
         solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
         extra = {"yardstick": (lambda *_: yardstick(), 30_000), "floor": (lambda T, P: P / T, report.rows)}
         times = report.race({"fasteos": solvers["fasteos"]} | extra | solvers, T, P)
@@ -145,9 +155,7 @@ def reference(report: Report) -> None:
     rows = []
     for name in REFERENCE_FLUIDS:
         eos = fasteos.load(name)
-        T, P = states(
-            (0.75 * eos.fluid.Tc, 2 * eos.fluid.Tc), (0.001 * eos.fluid.Pc, 7 * eos.fluid.Pc), report.rows // 4
-        )
+        T, P = reference_states(eos, report.rows // 4)
         solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
         properties = functools.partial(eos.solve, props=eos.properties, threads=1), report.rows // 16
         times = report.race(solvers | {"floor": (lambda T, P: P / T, report.rows), "all": properties}, T, P)
