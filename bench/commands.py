@@ -8,6 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from measure import best_times, figure, markdown
@@ -39,14 +40,18 @@ def job(name: str, options: str = "--fluid CO2 --model pr") -> list[str]:
     return [*FASTEOS, "run", name, "-o", "out.parquet", *options.split()]
 
 
-def timed(folder: Path, commands: dict[str, list[str]], rounds: int) -> dict[str, float]:
-    """Removing the last output is slow, and is no part of any command."""
-    best = dict.fromkeys(commands, float("inf"))
+def every_time(folder: Path, commands: dict[str, list[str]], rounds: int) -> dict[str, list[float]]:
+    """Seconds in each round. Removing the last output is slow, and is no part of any command."""
+    times: dict[str, list[float]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             (folder / "out.parquet").unlink(missing_ok=True)
-            best[name] = min(best[name], best_times({0: functools.partial(call, folder, *command)}, 1)[0])
-    return best
+            times[name].append(best_times({0: functools.partial(call, folder, *command)}, 1)[0])
+    return times
+
+
+def timed(folder: Path, commands: dict[str, list[str]], rounds: int) -> dict[str, float]:
+    return {name: min(times) for name, times in every_time(folder, commands, rounds).items()}
 
 
 def make_input(path: Path, rows: int, **options: int) -> None:
@@ -67,20 +72,23 @@ def main_job(report: Report, folder: Path, unit: int) -> None:
         "the same, of one row (start-up) ": job("one.parquet"),
         "`fasteos run`, reference": job("in.parquet", "--fluid CO2"),
     }
-    times = timed(folder, commands, report.rounds)
+    times = every_time(folder, commands, 2 * report.rounds)
     copied, _, _, ours, *_ = times.values()
     report.targets.append(
         Target(
             f"time of `fasteos run`, pr, {20 * unit:,} rows",
             "Polars copy with one added column",
-            ours / copied,
+            min(ours) / min(copied),
             1.4,
             True,
         )
     )
     report.sections["run"] = markdown(
-        ("command", "seconds", "times the copy"),
-        ([name.strip(), figure(each), figure(each / copied)] for name, each in times.items()),
+        ("command", "best, seconds", "times the copy's best", "times the copy, median of the rounds"),
+        (
+            [name.strip(), *map(figure, (min(each), min(each) / min(copied), np.median(np.divide(each, copied))))]
+            for name, each in times.items()
+        ),
     )
 
 

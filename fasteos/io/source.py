@@ -172,9 +172,9 @@ def implausible(source_input: Input, T: Floats, P: Floats, coldest: float | None
     """Warnings where K or Pa was assumed and the values suggest another unit. `coldest` is the fluid's, in K."""
     warnings = []
     T, P = (values[np.isfinite(values)] for values in (T[:: T.size // 2000 + 1], P[:: P.size // 2000 + 1]))
-    if source_input.temperature.assumed and T.size and np.median(T) < (coldest or 60.0):
+    if source_input.temperature.assumed and T.size and np.mean((coldest or 60.0) > T) > 0.5:
         warnings.append("Warning: the temperatures are implausibly low for K. If they are degC or degF, give --t-unit.")
-    if source_input.pressure.assumed and P.size and np.median(P) < 1e4 and P.max() < 1e5:
+    if source_input.pressure.assumed and P.size and np.mean(P < 1e4) > 0.5 and P.max() < 1e5:
         warnings.append(
             "Warning: the pressures are implausibly low for Pa. If they are bar, kPa, MPa or psi, give --p-unit."
         )
