@@ -17,8 +17,9 @@ import fasteos_kernels
 from fasteos.kernels import all_kernels
 from fasteos_kernels.elementary import exp, log, rough_inverse_cbrt, rough_log
 from fasteos_kernels.kernel import Kernel
-from fasteos_kernels.lanes import WIDTH, load, store
+from fasteos_kernels.lanes import load, store
 from fasteos_kernels.toolchain import cache, target
+from fasteos_kernels.toolchain.vectors import WIDTH
 from support import EXAMPLES, states
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 machine code")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fasteos_kernels.elementary import exp, log
 from fasteos_kernels.kernel import Batch, Kernel
-from fasteos_kernels.lanes import WIDTH, advance, read, scratch
+from fasteos_kernels.lanes import advance, read, scratch, width
 from fasteos_kernels.limits import SeriesTerm
 from fasteos_kernels.rows import load_rows, store_rows
 
@@ -37,9 +37,9 @@ def differentiate(batch: Batch) -> None:
     """Write the energy and its first two derivatives in ln(tau)."""
     gas = read(batch.block, 0, IdealGas)
     powers = advance(batch.block, len(gas))
-    spare = scratch(WIDTH)
-    for start in range(0, batch.rows, WIDTH):
-        count = min(WIDTH, batch.rows - start)
+    spare = scratch(1)
+    for start in range(0, batch.rows, width()):
+        count = min(width(), batch.rows - start)
         tau = gas.reducing_temperature / load_rows(batch.first, start, count, spare)
         delta = load_rows(batch.second, start, count, spare) / gas.reducing_density
         log_tau = log(tau)

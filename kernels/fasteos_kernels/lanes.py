@@ -1,6 +1,6 @@
 """The vocabulary that kernels are written in.
 
-A `Lanes` value holds one float64 from each of WIDTH rows, and compiles to SIMD registers. It has the usual
+A `Lanes` value holds one float64 from each row of a pack, and compiles to SIMD registers. It has the usual
 arithmetic, `abs` and whole-number powers. Comparisons give a `Mask`, which has `&`, `|`, `^` and `~`.
 
 Every row takes the same instructions whatever its position, so a row's result cannot depend on its
@@ -12,15 +12,10 @@ Functions marked `@primitive` have no Python body: `toolchain.primitives` gives 
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
-from fasteos_kernels.toolchain.target import is_avx2
-
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 Pointer: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Several registers' worth of rows, so that the processor has independent work while it waits for a result.
-WIDTH = 16 if is_avx2() else 32
 
 INLINE_FUNCTIONS: list[Callable[..., Any]] = []
 
@@ -34,6 +29,11 @@ def inline(function: Function) -> Function:
 def primitive(function: Function) -> Function:
     """Mark a function whose meaning is given in `toolchain.primitives`."""
     return function
+
+
+@primitive
+def width() -> Any:
+    """The number of rows in a pack, which depends on the processor."""
 
 
 @primitive
@@ -116,8 +116,8 @@ def polynomial(value: Lanes, coefficients: tuple[Any, ...]) -> Lanes:
 
 
 @primitive
-def scratch(count: int) -> Pointer:
-    """Room for a constant number of float64 values, until the calling function returns."""
+def scratch(packs: int) -> Pointer:
+    """Room for a constant number of packs, until the calling function returns."""
 
 
 @primitive
@@ -137,12 +137,12 @@ def read(pointer: Pointer, index: float, record: type) -> Any:
 
 @primitive
 def load(pointer: Pointer, offset: float) -> Lanes:
-    """WIDTH consecutive values."""
+    """A pack of consecutive values."""
 
 
 @primitive
 def store(pointer: Pointer, offset: float, value: Lanes) -> Any:
-    """Write WIDTH consecutive values, as float64 or as bytes according to the pointer."""
+    """Write a pack of consecutive values, as float64 or as bytes according to the pointer."""
 
 
 @primitive

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 from fasteos_kernels.codes import EXTRAPOLATED, INVALID_INPUT, NO_PHASE, NO_ROOT, NOT_CONVERGED, OK, OUT_OF_RANGE, VAPOR
 from fasteos_kernels.kernel import Batch
 from fasteos_kernels.lanes import (
-    WIDTH,
     Lanes,
     Mask,
     Pointer,
@@ -28,6 +27,7 @@ from fasteos_kernels.lanes import (
     spread,
     store,
     where,
+    width,
 )
 from fasteos_kernels.limits import Boiling, Limits, equation_of, is_solid, label, vapor_pressure
 
@@ -40,16 +40,13 @@ TemperatureTerms: TypeAlias = Callable[[Pointer, Lanes, int, Pointer], Any]
 # It is linear in the terms, so passing it their derivatives gives its own.
 Residual: TypeAlias = Callable[[Any, Lanes], tuple[Lanes, Lanes, Lanes, Lanes]]
 
-WORKSPACE_LANES = 96
-WORKSPACE = WORKSPACE_LANES * WIDTH
-TWO_PACKS = 2 * WIDTH
-THREE_PACKS = 3 * WIDTH
+WORKSPACE_PACKS = 96
 
 
 @inline
 def load_rows(column: Pointer, start: int, count: int, spare: Pointer) -> Lanes:
     """`count` rows. A short pack repeats its first row, so that it needs no code of its own."""
-    if count == WIDTH:
+    if count == width():
         return load(column, start)
     store(spare, 0, column[start])
     for lane in range(count):
@@ -59,7 +56,7 @@ def load_rows(column: Pointer, start: int, count: int, spare: Pointer) -> Lanes:
 
 @inline
 def store_rows(column: Pointer, start: int, count: int, values: Lanes, spare: Pointer) -> None:
-    if count == WIDTH:
+    if count == width():
         store(column, start, values)
     else:
         store(spare, 0, values)
@@ -131,28 +128,28 @@ def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Poi
 
 @inline
 def _solve_queued(solver: Solver, batch: Batch, queue: Pointer, count: int, workspace: Pointer) -> None:
-    spare = scratch(THREE_PACKS)
-    for lane in range(WIDTH):
+    spare = scratch(3)
+    for lane in range(width()):
         row = int(queue[lane if lane < count else 0])
-        spare[lane], spare[WIDTH + lane] = batch.first[row], batch.second[row]
-    density, phase, status = _solve_pack(solver, batch, load(spare, 0), load(spare, WIDTH), workspace)
+        spare[lane], spare[width() + lane] = batch.first[row], batch.second[row]
+    density, phase, status = _solve_pack(solver, batch, load(spare, 0), load(spare, width()), workspace)
     store(spare, 0, density)
-    store(spare, WIDTH, phase)
-    store(spare, TWO_PACKS, status)
+    store(spare, width(), phase)
+    store(spare, 2 * width(), status)
     for lane in range(count):
         row = int(queue[lane])
         batch.values[row] = spare[lane]
         if is_given(batch.status):
-            batch.phase[row], batch.status[row] = spare[WIDTH + lane], spare[TWO_PACKS + lane]
+            batch.phase[row], batch.status[row] = spare[width() + lane], spare[2 * width() + lane]
 
 
 @inline
 def solve_rows(batch: Batch, quick: Solver, careful: Solver | None) -> None:
     """Solve every row. Those that `quick` leaves NOT_CONVERGED are packed together and given to `careful`."""
-    workspace, spare, queue = scratch(WORKSPACE), scratch(WIDTH), scratch(TWO_PACKS)
+    workspace, spare, queue = scratch(WORKSPACE_PACKS), scratch(1), scratch(2)
     queued = 0
-    for start in range(0, batch.rows, WIDTH):
-        count = min(WIDTH, batch.rows - start)
+    for start in range(0, batch.rows, width()):
+        count = min(width(), batch.rows - start)
         T, P = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
         density, phase, status = _solve_pack(quick, batch, T, P, workspace)
         store_rows(batch.values, start, count, density, spare)
@@ -165,8 +162,8 @@ def solve_rows(batch: Batch, quick: Solver, careful: Solver | None) -> None:
                 queue[queued] = start + lowest_bit(unsolved)
                 queued += 1
                 unsolved &= unsolved - 1
-            while queued >= WIDTH or (queued and start + count == batch.rows):
-                taken = min(queued, WIDTH)
+            while queued >= width() or (queued and start + count == batch.rows):
+                taken = min(queued, width())
                 queued -= taken
                 _solve_queued(careful, batch, advance(queue, queued), taken, workspace)
 
@@ -174,10 +171,10 @@ def solve_rows(batch: Batch, quick: Solver, careful: Solver | None) -> None:
 @inline
 def differentiate_rows(batch: Batch, temperature_terms: TemperatureTerms, residual: Residual) -> None:
     """With D = d/dln(1/T): write ar, z and rho dz/drho; D ar and D z; and D D ar, up to order `batch.option`."""
-    workspace, spare = scratch(WORKSPACE), scratch(WIDTH)
+    workspace, spare = scratch(WORKSPACE_PACKS), scratch(1)
     equation = equation_of(batch.block)
-    for start in range(0, batch.rows, WIDTH):
-        count = min(WIDTH, batch.rows - start)
+    for start in range(0, batch.rows, width()):
+        count = min(width(), batch.rows - start)
         T, density = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
         column = batch.values
         for order in range(batch.option + 1):

@@ -7,7 +7,6 @@ from fasteos_kernels.codes import EXTRAPOLATED, INVALID_INPUT, NO_PHASE, NOT_CON
 from fasteos_kernels.elementary import octaves
 from fasteos_kernels.kernel import Batch, Kernel
 from fasteos_kernels.lanes import (
-    WIDTH,
     Lanes,
     Pointer,
     advance,
@@ -21,6 +20,7 @@ from fasteos_kernels.lanes import (
     scratch,
     truncate,
     where,
+    width,
 )
 from fasteos_kernels.limits import label
 from fasteos_kernels.rows import Solution, is_valid, load_rows, store_rows
@@ -88,9 +88,9 @@ def look_up(block: Pointer, plane: int, T: Lanes, P: Lanes) -> Solution:
 @Kernel
 def solve(batch: Batch) -> None:
     """`batch.option` is the plane."""
-    spare = scratch(WIDTH)
-    for start in range(0, batch.rows, WIDTH):
-        count = min(WIDTH, batch.rows - start)
+    spare = scratch(1)
+    for start in range(0, batch.rows, width()):
+        count = min(width(), batch.rows - start)
         T, P = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
         value, phase, status = look_up(batch.block, batch.option, T, P)
         store_rows(batch.values, start, count, value, spare)

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from fasteos_kernels.elementary import exp, log
 from fasteos_kernels.kernel import Batch, Kernel
-from fasteos_kernels.lanes import WIDTH, Lanes, Pointer, advance, copysign, inline, load, maximum, read, spread, store
-from fasteos_kernels.rows import WORKSPACE_LANES, differentiate_rows, solve_rows
+from fasteos_kernels.lanes import Lanes, Pointer, advance, copysign, inline, load, maximum, read, spread, store, width
+from fasteos_kernels.rows import WORKSPACE_PACKS, differentiate_rows, solve_rows
 from fasteos_kernels.two_phase import two_phase_solvers
 
 # The workspace holds delta**0 to delta**HIGHEST_POWER, then the slots.
 HIGHEST_POWER = 15
-MAXIMUM_SLOTS = WORKSPACE_LANES - HIGHEST_POWER - 1
-FIRST_SLOT = (HIGHEST_POWER + 1) * WIDTH
+FIRST_SLOT = HIGHEST_POWER + 1
+MAXIMUM_SLOTS = WORKSPACE_PACKS - FIRST_SLOT
 
 # The exponent in F(tau) = tau**t exp(...) and in G(delta) = exp(...).
 PLAIN = 0.0  # 0
@@ -101,7 +101,7 @@ def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Point
     tau = header.reducing_temperature / T
     log_tau = log(tau)
     for slot in range(int(header.slot_count)):
-        store(workspace, FIRST_SLOT + slot * WIDTH, 0.0)
+        store(workspace, (FIRST_SLOT + slot) * width(), 0.0)
     cursor = advance(equation, len(header))
     for _ in range(int(header.factor_count)):
         factor = read(cursor, 0, Factor)
@@ -109,7 +109,7 @@ def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Point
         cursor = advance(cursor, len(factor))
         for _ in range(int(factor.term_count)):
             term = read(cursor, 0, Term)
-            place = FIRST_SLOT + int(term.slot) * WIDTH
+            place = (FIRST_SLOT + int(term.slot)) * width()
             store(workspace, place, load(workspace, place) + term.n * value)
             cursor = advance(cursor, len(term))
     return header, cursor, workspace, tau, order
@@ -160,27 +160,27 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     delta = density * (1.0 / header.reducing_density)
     power = spread(1.0)
     for d in range(int(header.highest_power) + 1):
-        store(workspace, d * WIDTH, power)
+        store(workspace, d * width(), power)
         power *= delta
 
     # Suffix k is the k-th derivative in ln(delta): of ar (a), of a group's polynomial (s) and of its exponent (u).
     a0 = a1 = a2 = a3 = spread(0.0)
-    place = FIRST_SLOT
+    place = FIRST_SLOT * width()
     for _ in range(int(header.group_count)):
         group = read(cursor, 0, Group)
         cursor = advance(cursor, len(group))
         s0 = s1 = s2 = s3 = spread(0.0)
         for index in range(int(group.slot_count)):
             slot = read(cursor, index, Slot)
-            part = load(workspace, place) * load(workspace, int(slot.d) * WIDTH)
+            part = load(workspace, place) * load(workspace, int(slot.d) * width())
             s0, s1, s2, s3 = s0 + part, s1 + slot.d * part, s2 + slot.d**2 * part, s3 + slot.d**3 * part
-            place += WIDTH
+            place += width()
         cursor = advance(cursor, group.slot_count)
         if group.kind == PLAIN:
             a0, a1, a2, a3 = a0 + s0, a1 + s1, a2 + s2, a3 + s3
             continue
         if group.kind == STRETCHED:
-            u0 = -group.strength * load(workspace, int(group.position) * WIDTH)
+            u0 = -group.strength * load(workspace, int(group.position) * width())
             u1, u2, u3 = group.position * u0, group.position**2 * u0, group.position**3 * u0
         else:
             shifted, rate = delta - group.position, -2.0 * group.strength * delta

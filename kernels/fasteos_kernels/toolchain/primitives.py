@@ -11,7 +11,6 @@ from numba import types
 from numba.core import cgutils
 
 from fasteos_kernels import lanes
-from fasteos_kernels.lanes import WIDTH
 from fasteos_kernels.toolchain.target import is_avx2
 from fasteos_kernels.toolchain.vectors import (
     DOUBLE,
@@ -20,6 +19,7 @@ from fasteos_kernels.toolchain.vectors import (
     INT64,
     LANES,
     MASK,
+    WIDTH,
     broadcast,
     call_intrinsic,
     convert,
@@ -119,6 +119,11 @@ def _polynomial(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return result
 
 
+@define(lanes.width, lambda: types.int64)
+def _width(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return INT64(WIDTH)
+
+
 @define(lanes.spread, lambda value: MASK if isinstance(value, types.Boolean) else LANES)
 def _spread(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return operands(context, builder, signature, values, signature.return_type)[0]
@@ -154,10 +159,10 @@ def _lowest_bit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.cttz(values[0], ir.IntType(1)(0))
 
 
-@define(lanes.scratch, lambda count: types.CPointer(types.float64) if isinstance(count, types.Literal) else None)
+@define(lanes.scratch, lambda packs: types.CPointer(types.float64) if isinstance(packs, types.Literal) else None)
 def _scratch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     with builder.goto_entry_block():
-        room = builder.alloca(ir.ArrayType(DOUBLE, signature.args[0].literal_value))
+        room = builder.alloca(ir.ArrayType(DOUBLE, signature.args[0].literal_value * WIDTH))
     room.align = 64
     return builder.bitcast(room, DOUBLE.as_pointer())
 
