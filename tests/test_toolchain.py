@@ -24,6 +24,7 @@ from support import EXAMPLES, states
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 machine code")
 HASWELL = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2,+popcnt"}
+GENERIC = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
 
 
 def python(script, **environment):
@@ -59,10 +60,12 @@ def test_every_kernel_is_packed_instructions_without_library_calls(kernel):
 
 
 @on_x86
-@pytest.mark.parametrize("processor", [HASWELL, {"NUMBA_CPU_NAME": "generic"}], ids=["avx2", "generic"])
+@pytest.mark.parametrize("processor", [HASWELL, GENERIC], ids=["avx2", "generic"])
 def test_other_processors_give_the_same_results(processor, tmp_path):
     if processor is HASWELL and "+avx2" not in target.processor()[1]:
         pytest.skip("this processor cannot run AVX2")
+    if tuple(processor.values()) == target.processor():
+        pytest.skip("the whole suite is running for this processor")
     models = ("pr", "gma", "regularity", "reference")
     script = f"""
 import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})
