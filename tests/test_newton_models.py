@@ -174,6 +174,25 @@ def test_lee_kesler_solves_both_fluids_on_one_branch():
         np.testing.assert_allclose(eos.solve(Tr * eos.fluid.Tc, Pr * eos.fluid.Pc, "z", phase)["z"], Z, rtol=1e-10)
 
 
+@pytest.mark.parametrize("omega", [-0.38, 0.49, 0.65, 1.1])
+def test_lee_kesler_has_no_root_where_its_blend_expands_under_pressure(omega):
+    eos, weight = fasteos.load(reduced_fluid(omega, 0.28), "lee-kesler"), omega / 0.3978
+    Tr, Pr = np.hstack([states((0.3, 0.97), (1e-3, 10), 1500), states((1.001, 1.1), (0.8, 2), 1500)])
+
+    def volume(Pr):
+        simple, reference = (
+            outer_roots(functools.partial(equations.lee_kesler_fluid, each), Tr, Pr / Tr, 16, 16)
+            for each in equations.LEE_KESLER_FLUIDS
+        )
+        return (1 - weight) / simple + weight / reference
+
+    low, high = volume(Pr * (1 - 1e-5)), volume(Pr * (1 + 1e-5))
+    assert (high > low).any()
+    for phase, stable in zip(("vapor", "liquid"), (high < low) & (high > 0), strict=True):
+        status = eos.solve(100 * Tr, 1e6 * Pr, phase=phase).status
+        np.testing.assert_array_equal(status, np.where(stable, Status.OK, Status.NO_ROOT))
+
+
 def test_parsafar_has_no_value_outside_its_expressions():
     eos = fasteos.load("argon", "parsafar")
     Tr, Pr = np.transpose([(0.58, 2), (1.05, 1), (4.1, 1), (0.8, 0.01), (2, 1e-3), (2, 8), (0.99, 0.95)])

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from fasteos_kernels.codes import NO_ROOT, OK
 from fasteos_kernels.equations import multiparameter
 from fasteos_kernels.kernel import Batch, Kernel
-from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, maximum, read, spread
+from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, maximum, read, spread, where
 from fasteos_kernels.limits import equation_of
 from fasteos_kernels.rows import Solution, Solver, solve_rows
 
@@ -18,12 +19,20 @@ def _blended(solver: Solver) -> Solver:
     @inline
     def blend(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
         equation = equation_of(block)
-        volume = branch = worst = spread(0.0)
+        # With a negative weight, the blend of two stable fluids can expand under pressure.
+        may_be_unstable = min(read(equation, 0, Component).weight, read(equation, 1, Component).weight) < 0.0
+        volume = softness = branch = worst = spread(0.0)  # softness is -R T dv/dP
         for index in range(2):
             component = read(equation, index, Component)
+            fluid = advance(equation, component.offset)
             # Both blocks hold the same vapour-pressure curve, so both take the same branch.
-            density, branch, status = solver(advance(equation, component.offset), request, T, P, workspace)
+            density, branch, status = solver(fluid, request, T, P, workspace)
             volume, worst = volume + component.weight / density, maximum(worst, status)
+            if may_be_unstable:
+                slope = multiparameter.slope(equation_of(fluid), T, density, workspace)
+                softness += component.weight / (density * density * slope)
+        if may_be_unstable:
+            worst = where((worst == OK) & ~((softness > 0.0) & (volume > 0.0)), NO_ROOT, worst)
         return 1.0 / volume, branch, worst
 
     return blend

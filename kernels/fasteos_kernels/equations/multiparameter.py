@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from fasteos_kernels.elementary import exp, log
 from fasteos_kernels.kernel import Batch, Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, advance, copysign, inline, load, maximum, read, spread, store, width
+from fasteos_kernels.roots import isotherm
 from fasteos_kernels.rows import WORKSPACE_PACKS, differentiate_rows, solve_rows
 from fasteos_kernels.two_phase import two_phase_solvers
 
@@ -198,6 +199,12 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
         s0, s1, s2, s3 = _singular_terms(cursor, int(header.singular_count), tau, delta, order)
         a0, a1, a2, a3 = a0 + s0, a1 + s1, a2 + s2, a3 + s3
     return a0, a1, a2, a3 - a2
+
+
+@inline
+def slope(equation: Pointer, T: Lanes, density: Lanes, workspace: Pointer) -> Lanes:
+    """dP/drho over R T."""
+    return isotherm(_residual, _temperature_terms(equation, T, 0, workspace), density)[1]
 
 
 quick, careful = two_phase_solvers(_temperature_terms, _residual)
