@@ -162,31 +162,28 @@ def test_mism_takes_its_phase_from_the_real_vapour_pressure_and_the_smallest_roo
     ]
 
 
-def test_lee_kesler_solves_both_fluids_on_one_branch():
-    eos = fasteos.load("propane", "lee-kesler")
-    Tr, Pr = states((0.3, 0.97), (1e-4, 10), 3000)
-    weight = eos.fluid.omega / 0.3978
+def lee_kesler_volumes(omega, Tr, Pr):
+    """Z Tr / Pr of the vapour and of the liquid, from the all-roots solver."""
+    weight = omega / 0.3978
     simple, reference = (
         outer_roots(functools.partial(equations.lee_kesler_fluid, each), Tr, Pr / Tr, 16, 16)
         for each in equations.LEE_KESLER_FLUIDS
     )
-    for phase, Z in zip(("vapor", "liquid"), Pr / Tr * ((1 - weight) / simple + weight / reference), strict=True):
+    return (1 - weight) / simple + weight / reference
+
+
+def test_lee_kesler_solves_both_fluids_on_one_branch():
+    eos = fasteos.load("propane", "lee-kesler")
+    Tr, Pr = states((0.3, 0.97), (1e-4, 10), 3000)
+    for phase, Z in zip(("vapor", "liquid"), Pr / Tr * lee_kesler_volumes(eos.fluid.omega, Tr, Pr), strict=True):
         np.testing.assert_allclose(eos.solve(Tr * eos.fluid.Tc, Pr * eos.fluid.Pc, "z", phase)["z"], Z, rtol=1e-10)
 
 
 @pytest.mark.parametrize("omega", [-0.38, 0.49, 0.65, 1.1])
 def test_lee_kesler_has_no_root_where_its_blend_expands_under_pressure(omega):
-    eos, weight = fasteos.load(reduced_fluid(omega, 0.28), "lee-kesler"), omega / 0.3978
+    eos = fasteos.load(reduced_fluid(omega, 0.28), "lee-kesler")
     Tr, Pr = np.hstack([states((0.3, 0.97), (1e-3, 10), 1500), states((1.001, 1.1), (0.8, 2), 1500)])
-
-    def volume(Pr):
-        simple, reference = (
-            outer_roots(functools.partial(equations.lee_kesler_fluid, each), Tr, Pr / Tr, 16, 16)
-            for each in equations.LEE_KESLER_FLUIDS
-        )
-        return (1 - weight) / simple + weight / reference
-
-    low, high = volume(Pr * (1 - 1e-5)), volume(Pr * (1 + 1e-5))
+    low, high = (lee_kesler_volumes(omega, Tr, Pr * factor) for factor in (1 - 1e-5, 1 + 1e-5))
     assert (high > low).any()
     for phase, stable in zip(("vapor", "liquid"), (high < low) & (high > 0), strict=True):
         status = eos.solve(100 * Tr, 1e6 * Pr, phase=phase).status
