@@ -134,7 +134,7 @@ def test_solving_needs_no_other_library():
 
 def test_files_of_format_version_1_still_open():
     """These files are never regenerated: they stand for what users have stored."""
-    folder = ROOT / "tests" / "stored"
+    folder = ROOT / "tests" / "release" / "stored"
     assert fasteos.load(params=folder / "parameters-1.json").molar_density(135, 4e7) == pytest.approx(
         29434.402, abs=1e-3
     )

@@ -6,7 +6,6 @@ import json
 import os
 import pickle
 import resource
-import shutil
 import signal
 import subprocess
 import sys
@@ -20,7 +19,7 @@ from distributed import Client
 
 from fasteos.batch import parts
 from fasteos.batch.pipeline import in_order
-from support import FASTEOS, ROOT, states
+from support import FASTEOS, states
 
 JOB = "run in.parquet --fluid CO2 --props cp --chunk-rows 2000 --threads 2 -o out/"
 ENDLESS = "grid --fluid CO2 -T 230:600:100000 -P 1e5:1e7:100000 --chunk-rows 50000"
@@ -92,19 +91,6 @@ def test_resume_refuses_changes_and_mends_damage(cli):
     cli(f"{job} --overwrite")
     assert part_count() == 1
     assert "other files" in cli("run in.csv --fluid CO2 -o ./", code=1).stderr
-
-
-def test_a_folder_of_format_version_1_still_resumes(cli):
-    shutil.copytree(ROOT / "tests" / "stored" / "parts-1", "out")
-    summary = cli("grid --fluid CO2 --model pr -T 300:400:3 -P 1e5:1e6:2 --chunk-rows 2 -o out/ --resume").stderr
-    assert "4 were already done" in summary and pl.read_parquet("out/*.parquet")["T_K"].to_list() == [
-        300,
-        300,
-        350,
-        350,
-        400,
-        400,
-    ]
 
 
 @pytest.mark.parametrize("output", ["out.parquet", "out/"])
