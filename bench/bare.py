@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import fasteos
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from fasteos.status import STABLE
 from measure import best_times, figure, markdown
 from solvers import Report, model_states, reference_states

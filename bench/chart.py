@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fasteos.plotting import figure
+from fasteos.io.plotting import figure
 
 EXACT = 1e-13  # errors below this are drawn at it
 LABELS_BELOW = {"fasteos bwrs", "CoolProp TTSE", "thermo PR"}

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-import equations
 from fasteos import Model
-from fasteos.arrays import Floats
 from fasteos.models.shared.block import vapor_pressure
+from fasteos.runtime.arrays import Floats
 from fasteos_kernels.equations.cubic import Cubic
+from oracles import equations
 
 BLOCK = 2**14  # rows at a time, which keeps the temporaries in cache
 

@@ -12,7 +12,7 @@ from CoolProp import CoolProp as coolprop
 
 import numpy_solvers
 from fasteos import Model
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 
 Solver = Callable[[Floats, Floats], Floats]
 

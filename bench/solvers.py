@@ -10,7 +10,7 @@ import numpy as np
 from CoolProp import CoolProp as coolprop
 
 import fasteos
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from measure import best_times, figure, markdown
 from peers import Solver, coolprop_table, peers_of, props_si
 from support import states

@@ -5,13 +5,12 @@ import measure  # first, as it sets the import path
 # isort: split
 import numpy as np
 
-import coolprop_oracle as oracle
 import fasteos
-import papers
 import published
-from fasteos import catalogue
-from fasteos.models import MODELS
+from fasteos.models import MODELS, catalogue
 from measure import markdown
+from oracles import coolprop_oracle as oracle
+from oracles import papers
 
 
 def percent(value: float | None) -> str:

@@ -1,13 +1,18 @@
 """Fluid density for millions of (T, P) rows, each one right or flagged."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.runtime.moved import MOVED, MovedModules
 from fasteos.version import __version__
 
 if TYPE_CHECKING:
+    from fasteos.batch.jobs import grid, run
+    from fasteos.batch.summary import Summary
+    from fasteos.calculation import Calculation, Solved
     from fasteos.calculator import Result
     from fasteos.comparison import Comparison, compare
     from fasteos.expression import expr
@@ -16,12 +21,19 @@ if TYPE_CHECKING:
     from fasteos.models.shared.base import Model
     from fasteos.models.shared.saturation import Saturation
     from fasteos.parameters import ParameterSet
+    from fasteos.quantities import Quantity
     from fasteos.status import Phase, Status
     from fasteos.tables import Table
 
+sys.meta_path.append(MovedModules())
+
 # Each is imported at first use, so that a program waits only for the libraries that it needs.
 _MODULES = {
+    "batch.jobs": ("grid", "run"),
+    "batch.summary": ("Summary",),
+    "calculation": ("Calculation", "Solved"),
     "calculator": ("Result",),
+    "quantities": ("Quantity",),
     "comparison": ("Comparison", "compare"),
     "expression": ("expr",),
     "fitting": ("Fit", "fit", "fit_reference"),
@@ -34,6 +46,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "Calculation",
     "Comparison",
     "FasteosError",
     "Fit",
@@ -41,9 +54,12 @@ __all__ = [
     "Model",
     "ParameterSet",
     "Phase",
+    "Quantity",
     "Result",
     "Saturation",
+    "Solved",
     "Status",
+    "Summary",
     "Table",
     "__version__",
     "compare",
@@ -52,9 +68,11 @@ __all__ = [
     "find_fluid",
     "fit",
     "fit_reference",
+    "grid",
     "load",
     "parameter_sets",
     "pressure",
+    "run",
 ]
 
 
@@ -62,6 +80,8 @@ def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
         if name in names:
             return globals().setdefault(name, getattr(importlib.import_module(f"fasteos.{module}"), name))
+    if name in MOVED:
+        return importlib.import_module(f"fasteos.{name}")
     raise AttributeError(f"module 'fasteos' has no attribute {name!r}")
 
 

@@ -1,20 +1,24 @@
 """The calls that models and tables both answer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Codes, Floats, flatten
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.parameters import ParameterSet
 from fasteos.properties import property_names
+from fasteos.quantities import QUANTITIES
+from fasteos.reasons import Case, Flags
+from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
+from fasteos.runtime.threads import MOST_ROWS, for_chunks
 from fasteos.status import Phase, phase_request
-from fasteos.threads import MOST_ROWS, for_chunks
 
 PROPERTY_CHUNK_ROWS = 2**14  # properties need a few dozen temporary columns
 
@@ -27,6 +31,28 @@ class Result:
     phase: Any
     status: Any
     properties: dict[str, Any]
+    _flags: ClassVar[Flags | None] = None  # an instance's own, if it has flagged rows
+
+    def explained_by(self, flags: Flags | None) -> Self:
+        if flags:
+            object.__setattr__(self, "_flags", flags)
+        return self
+
+    @cached_property
+    def reasons(self) -> Any:
+        """Why each row has its status, as text in the inputs' shape. It is empty for a row that is ok."""
+        if is_lazy([self.status]):
+            raise FasteosError("A lazy result has no reasons. Compute the rows in question, and solve those.")
+        shape = np.shape(self.status)
+        return (self._flags.texts().reshape(shape) if self._flags else np.full(shape, "", object))[()]
+
+    def reason_counts(self) -> Counter[str]:
+        """The number of flagged rows for each reason."""
+        return self._flags.counts() if self._flags else Counter()
+
+    def reason(self, *index: Any) -> Any:
+        """Of the row at this position. A single state needs none."""
+        return np.asarray(self.reasons, object)[index[0] if len(index) == 1 else index]
 
     def __getitem__(self, name: str) -> Any:
         columns = {"density": self.density, "phase": self.phase, "status": self.status} | self.properties
@@ -70,6 +96,21 @@ class Calculator(ABC):
         self.solve_rows(T, P, request, density, np.empty(T.size, np.uint8), np.empty(T.size, np.uint8), {})
 
     @abstractmethod
+    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        """Why rows with this T, P and density were flagged."""
+
+    @property
+    def files(self) -> list[str]:
+        """Those that it was read from, which nothing made from it may replace."""
+        return [self.parameters.file] if self.parameters.file else []
+
+    def _in_si(self, **inputs: Any) -> list[Any]:
+        return [
+            values if type(values) is float else QUANTITIES[name].in_si(values, self.fluid.molar_mass)
+            for name, values in inputs.items()
+        ]
+
+    @abstractmethod
     def _why_not(self, name: str) -> str:
         """Why a property is not among `properties`."""
 
@@ -80,7 +121,7 @@ class Calculator(ABC):
                 f"The molar mass of {self.fluid.name} is not known, so it has only molar_density(). "
                 "Give one with --molar-mass, or load(molar_mass=...)."
             )
-        names = property_names(props)
+        names = [] if props is None else property_names(props)
         for name in names:
             if name not in self.properties:
                 raise FasteosError(
@@ -98,7 +139,20 @@ class Calculator(ABC):
     ) -> Result:
         """Density, phase and status of every row, and the properties named in `props`."""
         names, request = self.check(props), phase_request(phase)
-        (T, P), restore = flatten(T, P)
+        inputs = self._in_si(T=T, P=P)
+        if is_lazy(inputs):
+            kinds = [np.float64, np.uint8, np.uint8] + [np.float64] * len(names)
+            density, phases, status, *values = elementwise(partial(self._solve, names, request), inputs, kinds, threads)
+            return Result(density, phases, status, dict(zip(names, values, strict=True)))
+        (T, P), restore = flatten(*inputs)
+        density, phases, status, *values = self._solve(names, request, threads, T, P)
+        restored = {name: restore(column) for name, column in zip(names, values, strict=True)}
+        result = Result(restore(density), restore(phases), restore(status), restored)
+        if np.count_nonzero(status):
+            result.explained_by(Flags(partial(self.explain, request), status, {"T": T, "P": P, "density": density}))
+        return result
+
+    def _solve(self, names: list[str], request: int, threads: int | None, T: Floats, P: Floats) -> list[Any]:
         density, phases, status = np.empty(T.size), np.empty(T.size, np.uint8), np.empty(T.size, np.uint8)
         values = {name: np.empty(T.size) for name in names}
 
@@ -107,8 +161,7 @@ class Calculator(ABC):
             self.solve_rows(T[rows], P[rows], request, density[rows], phases[rows], status[rows], columns)
 
         for_chunks(T.size, work, threads, PROPERTY_CHUNK_ROWS if names else MOST_ROWS)
-        restored = {name: restore(column) for name, column in values.items()}
-        return Result(restore(density), restore(phases), restore(status), restored)
+        return [density, phases, status, *values.values()]
 
     def density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None) -> Any:
         """kg/m3. Extrapolated rows have a value too: use `solve` to tell them apart."""
@@ -123,13 +176,16 @@ class Calculator(ABC):
 
     def _density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase, threads: int | None, divisor: float) -> Any:
         request = phase_request(phase)
-        (T, P), restore = flatten(T, P)
-        density = np.empty(T.size)
 
-        def work(rows: slice) -> None:
-            self._density_rows(T[rows], P[rows], request, density[rows])
-            if divisor != 1.0:
-                density[rows] /= divisor
+        def solve(threads: int | None, T: Floats, P: Floats) -> list[Floats]:
+            density = np.empty(T.size)
 
-        for_chunks(T.size, work, threads)
-        return restore(density)
+            def work(rows: slice) -> None:
+                self._density_rows(T[rows], P[rows], request, density[rows])
+                if divisor != 1.0:
+                    density[rows] /= divisor
+
+            for_chunks(T.size, work, threads)
+            return [density]
+
+        return elementwise(solve, self._in_si(T=T, P=P), (np.float64,), threads)[0]

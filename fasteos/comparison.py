@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Floats, flatten
-from fasteos.deviation import summarise
 from fasteos.errors import FasteosError
+from fasteos.fitting.deviation import summarise
 from fasteos.fluid import Fluid
+from fasteos.io.plotting import figure
 from fasteos.loading import find_fluid, load, parameter_sets
 from fasteos.models import MODELS
 from fasteos.models.shared.base import Model
-from fasteos.plotting import figure
+from fasteos.quantities import QUANTITIES
+from fasteos.runtime.arrays import Floats, flatten
 from fasteos.status import Phase, Status
 
 TIMED_ROWS = 100_000
@@ -24,7 +25,10 @@ TIMED_ROWS = 100_000
 
 @dataclass(frozen=True)
 class Comparison:
-    """`ranking` has one dict for each model, the lowest AAD first. `deviations` are relative, in the same order."""
+    """`ranking` has one dict for each model, the lowest AAD first, and those that cover under half the rows last.
+
+    `deviations` are relative, in the same order.
+    """
 
     fluid: Fluid
     against: str
@@ -32,13 +36,17 @@ class Comparison:
     P: Floats
     ranking: list[dict[str, Any]]
     deviations: list[Floats]
+    files: tuple[str, ...] = ()  # the parameter files that were read
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw each model's deviations over (T, P), on one colour scale."""
         columns = min(len(self.ranking), 4)
         rows = -(-len(self.ranking) // columns)
         with figure(
-            path, f"Density of {self.fluid.name} against {self.against}", (1.5 + 3.2 * columns, 0.8 + 2.7 * rows)
+            path,
+            f"Density of {self.fluid.name} against {self.against}",
+            (1.5 + 3.2 * columns, 0.8 + 2.8 * rows),
+            self.files,
         ) as picture:
             panels = picture.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
             style = {
@@ -61,7 +69,11 @@ class Comparison:
                     **style,
                 )
                 result = "no row in range" if entry["aad_percent"] is None else f"AAD {entry['aad_percent']:.3g} %"
-                panel.set_title(f"{entry['model']} ({entry['set']}): {result}", fontsize=9, parse_math=False)
+                panel.set_title(
+                    f"{entry['model']} ({entry['set']}): {result}\n{entry['covered_percent']:.3g} % covered",
+                    fontsize=9,
+                    parse_math=False,
+                )
                 panel.tick_params(labelbottom=True)
             for panel in panels[len(self.ranking) :]:
                 panel.set_visible(False)
@@ -105,7 +117,10 @@ def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[st
         "rows_covered": int(covered.sum()),
     }
     entry |= {"rows_extrapolated": int((status == Status.EXTRAPOLATED).sum()), "rows_wrong_phase": int(wrong.sum())}
-    return entry | {"rows_per_second": _rows_per_second(model, T, P)}, deviations
+    return entry | {
+        "rows_per_second": _rows_per_second(model, T, P),
+        "covered_percent": 100 * float(covered.mean()),
+    }, deviations
 
 
 def default_grid(fluid: Fluid) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -130,6 +145,10 @@ def compare(
     grid unless T and P are given. Errors are over the rows inside a model's stated range.
     """
     fluid = find_fluid(fluid)
+    T, P, density = (
+        each if each is None else QUANTITIES[name].in_si(each, fluid.molar_mass)
+        for name, each in (("T", T), ("P", P), ("density", density))
+    )
     names = [name for name in MODELS if parameter_sets(fluid, name)] if models is None else list(models)
     against = "the reference equation" if density is None else "measurements"
     if density is None:
@@ -156,6 +175,13 @@ def compare(
         raise FasteosError(f"No row has a valid temperature, pressure and density from {against}.")
     scores = sorted(
         (_score(model, T, P, density) for model in candidates),
-        key=lambda score: (not score[0]["rows_covered"], score[0]["aad_percent"] or 0),
+        key=lambda score: (
+            not score[0]["rows_covered"],
+            score[0]["covered_percent"] < 50,
+            score[0]["aad_percent"] or 0,
+        ),
     )
-    return Comparison(fluid, against, T, P, [entry for entry, _ in scores], [deviations for _, deviations in scores])
+    files = tuple(path for model in candidates for path in model.files)
+    return Comparison(
+        fluid, against, T, P, [entry for entry, _ in scores], [deviations for _, deviations in scores], files
+    )

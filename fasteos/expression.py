@@ -2,22 +2,41 @@
 
 import os
 from collections.abc import Iterable
+from typing import Any
 
 import polars as pl
 
+from fasteos.batch.recipe import Recipe
+from fasteos.batch.states import OneFluid, Request
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.frames import result_columns, result_schema
+from fasteos.io.frames import Added
 from fasteos.io.numbers import to_floats
-from fasteos.loading import load
-from fasteos.properties import column_name
-from fasteos.status import Phase, phase_request
+from fasteos.io.options import Assignments
+from fasteos.quantities import Quantity
+from fasteos.runtime.arrays import Floats
+from fasteos.status import Phase
+
+Operand = str | pl.Expr | float | None
+
+
+def _floats(quantity: Quantity, cells: pl.Series) -> Floats:
+    """Polars would cast dates and truth values to numbers, and cannot cast categories."""
+    if cells.dtype in (pl.String, pl.Categorical, pl.Enum):
+        cells = cells.cast(pl.String).cast(pl.Float64, strict=False)
+    if not (cells.dtype.is_numeric() or cells.dtype == pl.Null):
+        raise FasteosError(f"The {quantity.label} must be a number, and its column holds {cells.dtype}.")
+    return to_floats(cells)
+
+
+def _expression(operand: Any) -> pl.Expr:
+    return pl.col(operand) if isinstance(operand, str) else operand if isinstance(operand, pl.Expr) else pl.lit(operand)
 
 
 def expr(
-    T: str | pl.Expr | float,
-    P: str | pl.Expr | float,
+    T: Operand = None,
+    P: Operand = None,
     fluid: str | Fluid | None = None,
     model: str | Calculator | None = None,
     *,
@@ -25,31 +44,26 @@ def expr(
     props: Iterable[str] | str | None = None,
     phase: str | Phase = "stable",
     status: bool = False,
+    out_unit: Assignments = None,
 ) -> pl.Expr:
     """The column `density_kg_m3`, from columns or expressions in K and Pa.
 
     With `props` or `status`, a struct named `fasteos` instead, whose fields are the columns that `fasteos run`
     adds. `model` may also be a loaded model or a table.
     """
-    if isinstance(model, Calculator) and (fluid or params):
-        raise FasteosError("A loaded model or table already has its fluid and parameters. Leave those out.")
-    calculator = model if isinstance(model, Calculator) else load(fluid, model, params)
-    names = calculator.check(props)
-    phase_request(phase)
-    calculator.prepare(names)
-    whole = status or bool(names)
+    operands = {"T": T, "P": P}
+    calculation = OneFluid(Recipe(fluid, model, params).check(), request := Request.of(props, phase))
+    calculation = OneFluid(Recipe(model=calculation.calculator), request)  # so that a pickled query needs no file
+    calculation.prepare()
+    added = Added.of(calculation, out_unit=out_unit)
+    whole = status or len(added.outputs) > 1
 
     def solve(states: pl.Series) -> pl.Series:
         # Polars already calls this from several threads.
-        temperatures, pressures = map(to_floats, states.struct.unnest())
-        result = calculator.solve(temperatures, pressures, names, phase, threads=1)
-        columns = result_columns(result)
+        inputs = {each.name: _floats(each, states.struct.field(each.name)) for each in calculation.inputs}
+        columns = added.columns(calculation.calculate(inputs))
         return pl.DataFrame(columns).to_struct() if whole else columns[0]
 
-    inputs = (
-        pl.col(each) if isinstance(each, str) else each if isinstance(each, pl.Expr) else pl.lit(each)
-        for each in (T, P)
-    )
-    states = pl.struct(each.cast(pl.Float64, strict=False).alias(name) for each, name in zip(inputs, "TP", strict=True))
-    mapped = states.map_batches(solve, pl.Struct(result_schema(names)) if whole else pl.Float64, is_elementwise=True)
-    return mapped.alias("fasteos" if whole else column_name("density"))
+    states = pl.struct(_expression(operands[each.name]).alias(each.name) for each in calculation.inputs)
+    mapped = states.map_batches(solve, pl.Struct(added.schema) if whole else pl.Float64, is_elementwise=True)
+    return mapped.alias("fasteos" if whole else added.name(added.outputs[0]))

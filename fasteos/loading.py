@@ -7,10 +7,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import MODELS
+from fasteos.models import MODELS, catalogue
 from fasteos.models.shared.base import Model
 from fasteos.parameters import ParameterSet
 from fasteos.status import Phase
@@ -118,7 +117,16 @@ def load(
     return model_class(chosen.model)(chosen)
 
 
-cached_load = functools.lru_cache(maxsize=256)(load)
+_cached_load = functools.lru_cache(maxsize=256)(load)
+
+
+def cached_load(fluid: str | Fluid, model: str | None = None) -> Model:
+    if not isinstance(fluid, str | Fluid):
+        raise FasteosError(
+            f"A fluid is one name or a fasteos.Fluid, not {type(fluid).__name__}. "
+            "For a fluid on each row, use fasteos.run(fluid_col=...)."
+        )
+    return _cached_load(fluid, None if model is None else str(model))
 
 
 def density(

@@ -3,13 +3,13 @@
 import json
 import math
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.io.atomic import replacing
+from fasteos.runtime.atomic import replacing
 
 FORMAT = "fasteos-parameters"
 VERSION = 1
@@ -33,6 +33,7 @@ class ParameterSet:
     units: dict[str, str] = field(default_factory=dict)
     range: dict[str, Any] = field(default_factory=dict)
     statistics: dict[str, Any] = field(default_factory=dict)
+    file: str | None = field(default=None, compare=False, repr=False, kw_only=True)  # where it was read from
 
     def entry(self) -> dict[str, Any]:
         """The set without its model and fluid, as the catalogue stores it."""
@@ -64,7 +65,8 @@ class ParameterSet:
             raise FasteosError(f"{origin} is incomplete or damaged: {error!r}.") from None
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        with replacing(Path(path)) as file:
+        # Saving a set over its own parameter file is an edit. Saving it over the table that it came from is a loss.
+        with replacing(Path(path), reads=[] if _is_parameter_file(self.file) else [self.file]) as file:
             file.write(json.dumps(self.to_dict(), indent=1, allow_nan=False).encode() + b"\n")
 
     @classmethod
@@ -73,9 +75,18 @@ class ParameterSet:
             stored = json.loads(Path(path).read_bytes(), parse_constant=_finite, parse_float=_finite)
         except OSError as error:
             raise FasteosError(f"Cannot read the parameter file {path}: {error.strerror}.") from None
-        except (ValueError, RecursionError) as error:
+        except RecursionError:
+            raise FasteosError(f"{path} is not a valid JSON parameter file: it is nested too deeply.") from None
+        except ValueError as error:
             raise FasteosError(f"{path} is not a valid JSON parameter file: {error}.") from None
-        return cls.from_dict(stored, str(path))
+        return replace(cls.from_dict(stored, str(path)), file=os.path.abspath(path))
+
+
+def _is_parameter_file(path: str | None) -> bool:
+    try:
+        return bool(path and ParameterSet.open(path))
+    except FasteosError:
+        return False
 
 
 def _finite(text: str) -> float:

@@ -26,6 +26,10 @@ class Phase(IntEnum):
     SUPERCRITICAL = int(codes.SUPERCRITICAL)
 
 
+# The categories of a job at (T, P). Stored outputs have exactly these, so codes that are added later stay out.
+SINGLE_PHASES = (Phase.LIQUID, Phase.VAPOR, Phase.SUPERCRITICAL)
+BASIC_STATUSES = tuple(each for each in Status if each <= Status.NOT_CONVERGED)
+
 STABLE, LIQUID, VAPOR = int(codes.NO_PHASE), int(codes.LIQUID), int(codes.VAPOR)
 _REQUESTS = {"stable": STABLE, "liquid": LIQUID, "vapor": VAPOR, "vapour": VAPOR, "gas": VAPOR}
 

@@ -1,5 +1,8 @@
 import csv
+import os
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +34,21 @@ def states(temperatures, pressures, count, seed=0):
     """Even in T and in ln P."""
     random = np.random.default_rng(seed)
     return random.uniform(*temperatures, count), np.exp(random.uniform(*np.log(pressures), count))
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def python(script, **environment):
+    result = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | environment, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    return result
 
 
 def aad(calculated, expected):

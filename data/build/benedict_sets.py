@@ -3,7 +3,8 @@
 import numpy as np
 
 import published
-from fasteos import ParameterSet, catalogue
+from fasteos import ParameterSet
+from fasteos.models import catalogue
 from fasteos.models.bwr import corresponding_range
 from fasteos.models.lee_kesler import HIGHEST_REDUCED_DENSITY, REFERENCE, SIMPLE, component_terms
 from fasteos.models.shared.block import Equation, pack
@@ -11,9 +12,9 @@ from fasteos.models.shared.critical import find_critical_point
 from fasteos.models.shared.saturation import coexistence
 from fasteos.models.shared.terms import multiparameter_section
 from fasteos_data import FOLDER
-from fasteos_kernels.branches import Branches
 from fasteos_kernels.equations import multiparameter
 from fasteos_kernels.limits import Limits
+from fasteos_kernels.solvers.branches import Branches
 from scoring import scored, standard_grids, states
 from store import wagner_curve, write, write_sets
 

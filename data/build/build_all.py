@@ -10,6 +10,7 @@ import kaplun_sets
 import liquid_sets
 import mism_sets
 import other_fluids
+import synonyms
 from fasteos_data import FOLDER
 from store import write_index
 
@@ -18,10 +19,12 @@ def main(measurements: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
         stale.unlink()
     coolprop_fluids.build()
+    coolprop_fluids.write_triple_points()
     other_fluids.build()
     write_index()
     gas_sets.build(measurements)
     write_index()
+    synonyms.build()
     benedict_sets.build()
     liquid_sets.build(measurements)
     mism_sets.build()

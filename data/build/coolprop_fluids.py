@@ -15,7 +15,8 @@ from coolprop_terms import Json, ideal_gas, melting_pieces, residual_terms
 from fasteos import Fluid, ParameterSet
 from fasteos.models.reference import Reference
 from fasteos.models.shared.critical import find_critical_point
-from store import wagner_curve, write_fluid, write_sets
+from fasteos_data import FOLDER
+from store import wagner_curve, write, write_fluid, write_sets
 
 LIBRARY = f"CoolProp {CoolProp.__version__}"
 EXTRA_ALIASES = {"R152A": ["1,1-difluoroethane"], "HeavyWater": ["deuterium oxide"], "Hydrogen": ["normal hydrogen"]}
@@ -122,3 +123,13 @@ def build() -> None:
         }
         write_fluid(replace(fluid, vapor_pressure=_vapor_pressure(Reference(parameters))), sorted(unique.values()))
         write_sets("reference", name, [parameters])
+
+
+def write_triple_points() -> None:
+    """Of the fluids whose equation starts above their triple point."""
+    points = {}
+    for name in sorted(get_global_param_string("FluidsList").split(",")):
+        equation = json.loads(get_fluid_param_string(name, "JSON"))[0]["EOS"][0]
+        if equation["Ttriple"] < equation["STATES"]["sat_min_liquid"]["T"] - 0.01:
+            points[name] = equation["Ttriple"]
+    write(FOLDER / "triple-points.json", {"source": LIBRARY, "temperature_K": points})

@@ -9,11 +9,12 @@ import numpy as np
 import fasteos
 import measured
 import published
-from fasteos import Fluid, ParameterSet, catalogue
+from fasteos import Fluid, ParameterSet
 from fasteos.fitting import sampling
 from fasteos.fitting.data import Data
 from fasteos.fitting.procedure import fit_data
 from fasteos.fitting.series import SERIES
+from fasteos.models import catalogue
 from fasteos.parameters import FITTED_TO_REFERENCE
 from pinned import KRYPTON
 from scoring import named, scored
@@ -72,6 +73,15 @@ def _as_printed(fluid: Fluid) -> ParameterSet:
     return scored(parameters, paper_grid(fluid.name), "the reference equation")
 
 
+def mercury_set(model: str) -> ParameterSet:
+    """mercury-derived.csv integrates published correlations of density, heat capacity and sound speed from 1 atm."""
+    T, megapascals, density = np.loadtxt(Path(__file__).with_name("mercury-derived.csv"), delimiter=",", skiprows=1).T
+    source = "a table integrated from a fit to the sound speeds of Ayrinhac et al. (2014); "
+    source += "not measured, and good to about 0.1 %"
+    fit = fasteos.fit(T, 1e6 * megapascals, density, model, "Mercury", source=source)
+    return replace(named(fit, "derived"), origin="fitted to densities derived from sound speeds")
+
+
 def build(measurements: Path) -> None:
     liquids = [each for each in measured.read(measurements) if not each.composition]
     for entry in catalogue.index():
@@ -87,6 +97,8 @@ def build(measurements: Path) -> None:
                     sets.append(
                         named(fasteos.fit(data.T, data.P, data.density, model, fluid, source=data.citation), data.label)
                     )
+            if fluid.name == "Mercury":
+                sets.append(mercury_set(model))
             if model == "regularity" and fluid.name in published.REGULARITY_CONSTANTS:
                 sets.append(_as_printed(fluid))
             if model == "regularity" and fluid.name in published.REGULARITY_REFUSALS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 
 
 class Measurements(NamedTuple):

@@ -6,7 +6,7 @@ from chemicals import vapor_pressure, volume
 from chemicals.dippr import EQ101, EQ105
 
 from fasteos import Fluid
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from store import wagner_curve, write_fluid
 
 LIBRARY = f"chemicals {chemicals.__version__}"

@@ -23,7 +23,7 @@ REGULARITY_REFUSALS = {
     "2,3-Dimethylbutane": f"{_ROUNDED} makes B negative, and there is no liquid root.",
     "Tetramethylsilane": f"{_ROUNDED} leaves the density about 40 % off. We have no data to refit them to.",
     "Mercury": "The printed constants miss the density by about 90 %, for no reason we can find. "
-    "We have no data to refit them to.",
+    "We have no data from measurements to refit them to; the set `derived` is fitted to densities from sound speeds.",
     "Methanol": "The printed constants give the molar volume in L/mol, not the density.",
     "Water": "The printed constants seem to give the specific volume in cm3/g, not the density, and are 31 % off "
     "even for that.",

@@ -7,8 +7,8 @@ import numpy as np
 
 import fasteos
 from fasteos import Fluid, ParameterSet
-from fasteos.deviation import summarise
 from fasteos.fitting.data import Data
+from fasteos.fitting.deviation import summarise
 from fasteos.models.shared.block import vapor_pressure
 from other_fluids import handbook_liquid_density
 

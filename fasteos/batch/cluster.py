@@ -1,25 +1,89 @@
 """Runs a folder's parts on Dask. Each worker reads its own rows and writes its own part."""
 
 import contextlib
+import hashlib
 import itertools
 import logging
+import os
 import pickle
-from collections.abc import Generator, Iterable, Iterator
+import queue
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
-from fasteos.batch.job import Tally
-from fasteos.batch.parts import Executor, Task, run_task
+from fasteos.batch import manifest
+from fasteos.batch.parts import Done, Executor, Task, run_task
 from fasteos.errors import FasteosError, missing_extra
 from fasteos.version import __version__
+from fasteos.wording import first_line
+from fasteos_kernels import IMPORTED_SOURCES
 
 CONNECT_SECONDS = 15
 TASKS_IN_FLIGHT = 1024
+GO_ON = "The finished parts are kept; go on with --resume."
 
 
-def _run_remotely(pickled: bytes, version: str) -> Tally:
-    if version != __version__:
-        raise FasteosError(f"A worker has fasteos {__version__}, and this job needs {version}.")
-    return run_task(pickle.loads(pickled))
+def _build() -> str:
+    """The version, with a digest of the code: every commit of a git install has the same version."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return (
+        f"{__version__} ({hashlib.sha256(IMPORTED_SOURCES + b''.join(map(Path.read_bytes, sources))).hexdigest()[:8]})"
+    )
+
+
+BUILD = _build()
+
+
+def run_remotely(pickled: bytes) -> bytes | str:
+    """On a worker: the pickled result, or what went wrong."""
+    try:
+        task: Task = pickle.loads(pickled)
+        settings, source = task.expected
+        if path := getattr(task.input.reader, "path", None):
+            if not os.path.isfile(path):
+                return f"it cannot see the input {path}. The workers must share this file system"
+            # Another machine's mount may round the time differently.
+            if any(manifest.identify(path)[key] != source[key] for key in ("bytes", "ends_sha256")):
+                return f"its {path} is not the file that the job began with"
+        if task.job.calculation.settings() != settings:
+            return "its parameters or table are not those that the job began with"
+        if not task.path.parent.is_dir():
+            return f"it cannot see the output {task.path.parents[1]}. The workers must share this file system"
+        return pickle.dumps(run_task(task))
+    except (FasteosError, OSError) as error:
+        return first_line(error)
+
+
+def _entry() -> Callable[[bytes, str], bytes | str]:
+    """A local function is sent by value, so neither the scheduler nor a worker needs fasteos to unpickle it."""
+
+    def fasteos_part(pickled: bytes, build: str) -> bytes | str:
+        import importlib
+
+        try:
+            module = importlib.import_module("fasteos.batch.cluster")
+        except ImportError as error:
+            return f"it cannot import fasteos ({error}). Install the same release on every worker"
+        if (theirs := getattr(module, "BUILD", None) or module.__version__) != build:
+            return f"it has fasteos {theirs}, and this job needs {build}"
+        return module.run_remotely(pickled)
+
+    return fasteos_part
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """Dask logs pages of tracebacks for a failure that we report in one line."""
+    names = [name for name in logging.root.manager.loggerDict if name.startswith(("distributed", "tornado", "asyncio"))]
+    loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in loggers.items():
+            logger.setLevel(level)
 
 
 @contextlib.contextmanager
@@ -29,6 +93,7 @@ def _client(address: str, workers: int) -> Iterator[Any]:
     except ImportError:
         raise missing_extra("--scheduler", "dask") from None
     with contextlib.ExitStack() as stack:
+        stack.enter_context(_silenced())
         target = address
         if address == "local":
             local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
@@ -36,38 +101,79 @@ def _client(address: str, workers: int) -> Iterator[Any]:
                 LocalCluster(n_workers=workers, threads_per_worker=1, silence_logs=logging.CRITICAL, **local)
             )
         try:
-            client = stack.enter_context(Client(target, timeout=CONNECT_SECONDS, set_as_default=False))
+            client = Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise FasteosError(
-                f"Cannot reach a Dask scheduler at {address}: {error}. Is `dask scheduler` running there?"
+                f"Cannot reach a Dask scheduler at {address}: {first_line(error)}. Is `dask scheduler` running there?"
             ) from None
-        yield client
+        try:
+            yield client
+        finally:
+            with contextlib.suppress(Exception):  # a lost scheduler cannot be taken leave of
+                client.close(timeout=3)
 
 
-def on_cluster(address: str, workers: int) -> Executor:
-    """`address` is a scheduler's, or "local" for so many worker processes on this machine."""
+def _lost(address: str) -> FasteosError:
+    return FasteosError(f"The connection to the scheduler at {address} was lost. {GO_ON}")
 
-    def execute(tasks: Iterable[Task]) -> Generator[Tally, None, None]:
+
+def _has_workers(client: Any, address: str) -> bool:
+    try:
+        if client.status == "running":
+            return bool(client.sync(client.scheduler.ncores, callback_timeout=2 * CONNECT_SECONDS))
+    except Exception as error:  # a connection can break in any way
+        raise _lost(address) from error
+    raise _lost(address)
+
+
+def _next_finished(finished: queue.SimpleQueue[Any], client: Any, address: str, patience: float) -> Any:
+    alone_since = None
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=1)
+        if _has_workers(client, address):
+            alone_since = None
+        elif alone_since is None:
+            alone_since = time.monotonic()
+            logging.getLogger("fasteos").info("The scheduler has no workers. Waiting %g s for one.", patience)
+        elif time.monotonic() - alone_since > patience:
+            raise FasteosError(
+                f"The scheduler at {address} has had no workers for {patience:g} s. "
+                "Start some, or raise --worker-wait, and go on with --resume."
+            )
+
+
+def _outcome(future: Any, client: Any, address: str) -> Done:
+    from distributed import KilledWorker
+
+    try:
+        outcome = future.result(timeout=4 * CONNECT_SECONDS)
+    except KilledWorker:
+        raise FasteosError("One part killed every worker that tried it. Give them more memory, and --resume.") from None
+    except Exception as error:
+        _has_workers(client, address)
+        raise FasteosError(f"The cluster failed: {type(error).__name__}: {first_line(error)}. {GO_ON}") from None
+    if isinstance(outcome, str):
+        raise FasteosError(f"A worker failed: {outcome}.")
+    return pickle.loads(outcome)
+
+
+def on_cluster(address: str, workers: int, patience: float) -> Executor:
+    """`address` is a scheduler's, or "local" for so many processes here. `patience` is for a worker, in seconds."""
+
+    def execute(tasks: Iterable[Task]) -> Generator[Done, None, None]:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        running, entry, waiting = set[Any](), _entry(), iter(tasks)
         with _client(address, workers) as client:
-            from distributed import KilledWorker, as_completed
-
-            if not client.nthreads():
-                logging.getLogger("fasteos").info("The scheduler has no workers yet. Waiting for some.")
-            submitted = (client.submit(_run_remotely, pickle.dumps(task), __version__, pure=False) for task in tasks)
-            running = as_completed(list(itertools.islice(submitted, TASKS_IN_FLIGHT)), loop=client.loop)
-            for future in running:
-                try:
-                    yield future.result()
-                except FasteosError:
-                    raise
-                except KilledWorker:
-                    raise FasteosError(
-                        "One part killed every worker that tried it. Give them more memory, and --resume."
-                    ) from None
-                except Exception as error:
-                    raise FasteosError(
-                        f"The cluster failed: {error!r}. The finished parts are kept; go on with --resume."
-                    ) from None
-                running.update(itertools.islice(submitted, 1))
+            while True:
+                for task in itertools.islice(waiting, TASKS_IN_FLIGHT - len(running)):
+                    if client.status != "running":
+                        raise _lost(address)
+                    running.add(future := client.submit(entry, pickle.dumps(task), BUILD, pure=False))
+                    future.add_done_callback(finished.put)
+                if not running:
+                    return
+                running.discard(future := _next_finished(finished, client, address, patience))
+                yield _outcome(future, client, address)
 
     return execute

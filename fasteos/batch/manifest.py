@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fasteos.errors import FasteosError
-from fasteos.io.atomic import replacing
 from fasteos.parameters import check_version
+from fasteos.runtime.atomic import replacing, sync_folder
 
 NAME = "_manifest.json"
 FORMAT = "fasteos-parts"
@@ -49,20 +49,11 @@ def read(folder: Path) -> dict[str, Any] | None:
 def write(folder: Path, content: dict[str, Any]) -> None:
     with replacing(folder / NAME) as file:
         file.write(json.dumps({"format": FORMAT, "version": VERSION} | content, indent=1).encode())
-    sync(folder)
-
-
-def sync(folder: Path) -> None:
-    """Wait until the folder's list of names is on the disk."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+    sync_folder(folder)
 
 
 def refuse_unfinished(files: list[str]) -> None:
     """Parts of a job that has not finished are no input."""
-    for folder in {Path(path).parent for path in files if Path(path).match("part-*.parquet")}:
+    for folder in {path.parent for path in map(Path.resolve, map(Path, files)) if path.match("part-*.parquet")}:
         if (stored := read(folder)) and not stored.get("complete"):
             raise FasteosError(f"The job that writes {folder} has not finished. Finish it with --resume first.")

@@ -6,14 +6,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from typing import Any, TypeVar
 
-from fasteos.batch.job import Job, Tally
+from fasteos.batch.job import Job
+from fasteos.batch.progress import Progress
+from fasteos.batch.summary import Tally
+from fasteos.io.output import FileOutput
 from fasteos.io.reader import Span
 from fasteos.io.source import Source
-from fasteos.io.writers import FileOutput
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-Report = Callable[[Tally], None]
 
 
 def in_order(work: Callable[[Item], Outcome], items: Iterable[Item], threads: int) -> Generator[Outcome, None, None]:
@@ -31,19 +32,23 @@ def in_order(work: Callable[[Item], Outcome], items: Iterable[Item], threads: in
             pool.shutdown(cancel_futures=True)
 
 
-def run_to_file(job: Job, source: Source, output: FileOutput, threads: int, chunk_rows: int, report: Report) -> None:
-    schema = job.output_schema(source)
-    output.check(schema, source.row_count)
+def run_to_file(
+    job: Job, source: Source, output: FileOutput, threads: int, chunk_rows: int, progress: Progress
+) -> None:
+    writer = output.writer(source, job.added.fields(), job.metadata(source))
+    progress.tell(writer.notes)
+    job.calculation.prepare()
 
-    def work(item: tuple[int, Span]) -> tuple[Any, Tally]:
-        frame, tally = job.run(source.inputs[item[0]], item[1])
-        return output.encode(frame), tally
+    def work(item: tuple[int, Span]) -> tuple[Any, Tally, int]:
+        columns, tally = job.run(source.inputs[item[0]], item[1])
+        return writer.encode(columns), tally, item[1].stop - item[1].start
 
     def chunks() -> Generator[Any, None, None]:
         with closing(in_order(work, source.spans(chunk_rows), threads)) as outcomes:
-            for chunk, tally in outcomes:
-                report(tally)
+            for chunk, tally, extent in outcomes:
+                progress.advance(tally, extent)
                 yield chunk
 
     with closing(chunks()) as stream:
-        output.write(schema, stream, job.metadata(source))
+        output.write(writer, stream)
+    progress.tell(writer.notes)

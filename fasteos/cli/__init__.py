@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from fasteos.cli import compare, fit, fluids, grid, models, point, run, table, warmup
-from fasteos.errors import FasteosError
+from fasteos.errors import FasteosError, UsageError
 from fasteos.version import __version__
+from fasteos_kernels.errors import CompileError
 
 
 class _Commands(click.Group):
@@ -19,7 +20,9 @@ class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)
-        except FasteosError as error:
+        except UsageError as error:
+            raise click.UsageError(str(error)) from None
+        except (FasteosError, CompileError) as error:
             raise click.ClickException(str(error)) from None
         except KeyboardInterrupt:
             raise click.ClickException(
@@ -38,7 +41,7 @@ class _Commands(click.Group):
 
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        print(record.getMessage(), file=sys.stderr)  # which a progress bar redirects to above itself
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

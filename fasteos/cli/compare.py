@@ -10,24 +10,39 @@ from fasteos.cli.display import number, print_json, print_table
 from fasteos.comparison import Comparison, compare
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_axis
+from fasteos.io.plotting import check_picture
 from fasteos.loading import load, parameter_sets
 from fasteos.models import MODELS
-from fasteos.plotting import check_picture
+from fasteos.quantities import QUANTITIES
+from fasteos.runtime.guard import protect
 
 MOST_GRID_POINTS = 10**7
 
 
 def _axis(quantity: str) -> options.Parsed:
-    return options.Parsed("axis", lambda text: parse_axis(quantity, text, default_count=60))
+    return options.Parsed("axis", lambda text: parse_axis(QUANTITIES[quantity], text, default_count=60))
 
 
 def _print_text(result: Comparison) -> None:
     click.echo(
-        f"{result.fluid.name}: {result.T.size:,} rows against {result.against}. Errors are over the rows covered."
+        f"{result.fluid.name}: {result.T.size:,} rows against {result.against}, {result.T.min():.5g} to "
+        f"{result.T.max():.5g} K and {result.P.min() / 1e6:.4g} to {result.P.max() / 1e6:.4g} MPa.\n"
+        "Errors are calculated less given density, over the rows covered. Models that cover under half come last."
     )
-    headers = ("model", "set", "AAD %", "bias %", "max %", "covered", "extrapolated", "wrong phase", "rows/s")
+    headers = (
+        "model",
+        "set",
+        "AAD %",
+        "bias %",
+        "max %",
+        "covered %",
+        "covered",
+        "extrapolated",
+        "wrong phase",
+        "rows/s",
+    )
     errors, counts = (
-        ("aad_percent", "bias_percent", "max_percent"),
+        ("aad_percent", "bias_percent", "max_percent", "covered_percent"),
         ("rows_covered", "rows_extrapolated", "rows_wrong_phase", "rows_per_second"),
     )
     rows = (
@@ -48,8 +63,8 @@ def _print_text(result: Comparison) -> None:
     multiple=True,
     help="Also this fit, or the shipped sets of this name. Can be repeated.",
 )
-@click.option("-T", "temperatures", type=_axis("temperature"), help="Without DATA: the grid, such as 250:400:50.")
-@click.option("-P", "pressures", type=_axis("pressure"), help="Such as 1bar:300bar:50:log.")
+@click.option("-T", "temperatures", type=_axis("T"), help="Without DATA: the grid, such as 250:400:50.")
+@click.option("-P", "pressures", type=_axis("P"), help="Such as 1bar:300bar:50:log.")
 @options.plot
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
@@ -76,8 +91,9 @@ def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool
             else []
         )
         extra += shipped or [load(params=each).parameters]
+    protect((each.file for each in extra), [plot])
     if data:
-        rows = options.measurements(data, given, known=extra[0].fluid if extra else None)
+        rows = options.measurements(data, given, [plot], known=extra[0].fluid if extra else None)
         result = compare(rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra)
     else:
         T, P = (axis.values() if axis else None for axis in axes)

@@ -1,7 +1,9 @@
 """How results are printed. Nothing here treats text as markup."""
 
 import json
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -19,7 +21,11 @@ def print_json(content: Any) -> None:
 def print_fields(fields: dict[str, Any], err: bool = False) -> None:
     width = max(map(len, fields))
     for name, value in fields.items():
-        click.echo(f"{name:<{width}}  {value}", err=err)
+        line = f"{name:<{width}}  {value}"
+        if sys.stdout.isatty():
+            columns = max(shutil.get_terminal_size().columns, width + 30)
+            line = textwrap.fill(line, columns, subsequent_indent=" " * (width + 2), break_long_words=False)
+        click.echo(line, err=err)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], numeric: Iterable[int] = ()) -> None:

@@ -1,13 +1,11 @@
-import os
 from typing import Any
 
 import click
 
 from fasteos.cli import options
 from fasteos.cli.display import describe_range, number, print_fields, print_json, print_table
-from fasteos.errors import FasteosError
-from fasteos.io.columns import Wanted
-from fasteos.plotting import check_picture
+from fasteos.io.plotting import check_picture
+from fasteos.runtime.guard import protect
 
 
 def _report(fit: Any) -> None:
@@ -28,7 +26,14 @@ def _report(fit: Any) -> None:
         fields["rows without a root"] = statistics["rows_without_root"]
     if "outlier_rows" in statistics:
         fields["outliers"] = name_rows(statistics["outlier_rows"]) if statistics["outlier_rows"] else "none"
+    if "reference_aad_percent" in statistics:
+        fields["data against the reference equation"] = f"AAD {number(statistics['reference_aad_percent'])} %"
     print_fields(fields)
+    constants = (
+        (name, number(value, 10) if isinstance(value, float) else value, fit.parameters.units.get(name, ""))
+        for name, value in fit.parameters.values.items()
+    )
+    print_table(("constant", "value", "unit"), constants, (1,))
     if "isotherms" in statistics:
         rows = (
             (number(each["temperature_K"], 6), each["rows"], f"{each['r_squared']:.6f}")
@@ -43,10 +48,8 @@ def _report(fit: Any) -> None:
 @click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")
 @options.fluid
 @options.molar_mass
-@click.option(
-    "-T", "temperatures", type=options.span("temperature"), help="Without DATA: the range to fit, such as 120:150."
-)
-@click.option("-P", "pressures", type=options.span("pressure"), help="Such as 5bar:800bar.")
+@click.option("-T", "temperatures", type=options.span("T"), help="Without DATA: the range to fit, such as 120:150.")
+@click.option("-P", "pressures", type=options.span("P"), help="Such as 5bar:800bar.")
 @click.option(
     "--method",
     type=click.Choice(["direct", "two-step"]),
@@ -75,21 +78,14 @@ def command(
         raise click.UsageError(
             "Give a file of measurements; or only --fluid, -T and -P, to fit the reference equation."
         )
-    if (
-        output
-        and os.path.exists(output)
-        and any(os.path.exists(each) and os.path.samefile(each, output) for each in data)
-    ):
-        raise FasteosError(f"{output} is both the data and the output. Choose another output.")
+    protect(data, [output, plot])
     if plot:
         check_picture(plot)
     from fasteos import fitting
 
     how = {"method": given["method"], "critical_conditions": given["critical_conditions"]}
     if data:
-        rows = options.measurements(
-            data, given, Wanted(given["uncertainty_col"], given["uncertainty_unit"]) if weighted else None
-        )
+        rows = options.measurements(data, given, [output, plot], bool(weighted))
         fit = fitting.fit(
             rows.T,
             rows.P,
@@ -106,7 +102,15 @@ def command(
     if output:
         fit.save(output)
     if as_json:
-        print_json({"model": fit.model.name, "fluid": fit.model.fluid.name, **fit.statistics})
+        print_json(
+            {
+                "model": fit.model.name,
+                "fluid": fit.model.fluid.name,
+                **fit.statistics,
+                "constants": fit.parameters.values,
+                "units": fit.parameters.units,
+            }
+        )
     else:
         _report(fit)
     if plot:

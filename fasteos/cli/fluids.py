@@ -1,21 +1,34 @@
-from typing import Any
-
 import click
 
-from fasteos import catalogue
 from fasteos.cli import options
-from fasteos.cli.display import describe_range, number, print_fields, print_json, print_table
+from fasteos.cli.display import number, print_fields, print_json, print_table
 from fasteos.loading import parameter_sets, refusals
-from fasteos.models import MODELS
+from fasteos.models import MODELS, catalogue
+from fasteos.parameters import ParameterSet
 
 
-def _error(statistics: dict[str, Any]) -> str:
-    if "aad_percent" not in statistics:
-        return statistics.get("note", "")
-    against = statistics.get("against", "the data fitted")
-    return (
-        f"AAD {number(statistics['aad_percent'])} %, maximum {number(statistics['max_percent'])} %, against {against}"
-    )
+def _print_sets(sets: list[ParameterSet]) -> None:
+    """A table, and then each source once."""
+    notes: dict[str, int] = {}
+
+    def note(text: str) -> str:
+        return f"[{notes.setdefault(text, len(notes) + 1)}]" if text else ""
+
+    def row(each: ParameterSet) -> list[str]:
+        stated, statistics = each.range, each.statistics
+        T = "{:.4g} to {:.4g} K".format(*stated["temperature_K"]) if "temperature_K" in stated else "-"
+        P = f"{stated['pressure_Pa'][1] / 1e6:.4g}" if "pressure_Pa" in stated else "-"
+        against = (
+            f"Errors are against {statistics['against']}" if "against" in statistics else statistics.get("note", "")
+        )
+        errors = (number(statistics.get(key), 2) for key in ("aad_percent", "max_percent"))
+        source = "the source above" if each.source == each.fluid.source else each.source
+        return [each.model, each.name, T, P, *errors, note(f"{each.origin}: {source}") + note(against)]
+
+    click.echo("\nThe first set is the default.")
+    print_table(("model", "set", "range", "to MPa", "AAD %", "max %", "notes"), list(map(row, sets)), (3, 4, 5))
+    click.echo()
+    print_fields({f"[{index}]": text for text, index in notes.items()})
 
 
 def _describe(name: str, as_json: bool) -> None:
@@ -50,14 +63,8 @@ def _describe(name: str, as_json: bool) -> None:
         "source": fluid.source,
     }
     print_fields({key: value for key, value in fields.items() if value})
-    for each in sets:
-        click.echo(f"\n{each.model}, set {each.name}{' (the default model)' * (each is sets[0])}")
-        details = {
-            "  range": describe_range(each.range),
-            "  origin": f"{each.origin}: {each.source}",
-            "  error": _error(each.statistics),
-        }
-        print_fields({key: value for key, value in details.items() if value})
+    if sets:
+        _print_sets(sets)
     for entry in refused:
         click.echo(f"\n{entry['model']}, set {entry['name']}: refused. {entry['reason']}")
 

@@ -2,35 +2,21 @@ from typing import Any
 
 import click
 
-from fasteos.cli import jobs, options
-from fasteos.io.axes import Axis, parse_axis
+from fasteos.cli import jobs
 
 
 @click.command("grid")
+@click.option("-T", "T", metavar="AXIS", help="Such as 220:600:2000, 0C:100C:11 or 280,300,350.")
+@click.option("-P", "P", metavar="AXIS", help="Such as 1bar:500bar:1000:log.")
 @click.option(
-    "-T",
-    "temperatures",
-    required=True,
-    type=options.Parsed("axis", lambda text: parse_axis("temperature", text)),
-    help="Such as 220:600:2000 or 0C:100C:11.",
-)
-@click.option(
-    "-P",
-    "pressures",
-    required=True,
-    type=options.Parsed("axis", lambda text: parse_axis("pressure", text)),
-    help="Such as 1bar:500bar:1000:log.",
+    "--axis", metavar="QUANTITY=AXIS", multiple=True, help="Of any input, such as enthalpy=200kJ/kg:500kJ/kg:100."
 )
 @jobs.job_options
-def command(temperatures: Axis, pressures: Axis, **given: Any) -> None:
-    """Solve every pair of a temperature axis and a pressure axis.
+def command(**given: Any) -> None:
+    """Solve every pair of values from two axes.
 
-    An axis is start:stop:count, with :log for even ratios, or a single value. Bare numbers are K and Pa.
+    An axis is start:stop:count, with :log for even ratios; a list; or one value. Bare numbers are in SI units.
     """
+    from fasteos.batch.jobs import grid
 
-    def open_source(*_: Any) -> Any:
-        from fasteos.io.grid import grid_source
-
-        return grid_source(temperatures, pressures)
-
-    jobs.execute(open_source, given)
+    jobs.execute(grid, **given)

@@ -1,24 +1,14 @@
 """What `run` and `grid` share: their options, the progress bar and the summary."""
 
 import contextlib
-import os
 import sys
-import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
+from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
 from fasteos.cli import options
-from fasteos.errors import FasteosError
-from fasteos.status import Status
-from fasteos.threads import thread_count
-
-if TYPE_CHECKING:
-    from fasteos.io.source import Source
-
-CHUNK_ROWS = 500_000
 
 job_options = options.group(
     click.option(
@@ -26,18 +16,15 @@ job_options = options.group(
         "--output",
         required=True,
         metavar="OUT",
-        help="A .parquet, .arrow, .csv, .tsv, .gz or .xlsx file; a folder/ of parts; or - for CSV.",
+        help="A .parquet, .arrow, .csv, .tsv, .csv.gz, .tsv.gz or .xlsx file; a folder/ of parts; or - for CSV.",
     ),
     options.fluid,
     options.solving,
+    options.out_unit,
     options.threads,
     click.option("--prefix", default="", metavar="TEXT", help="Put before the new columns' names."),
     click.option(
-        "--compression",
-        type=click.Choice(["snappy", "zstd", "lz4", "gzip", "uncompressed"]),
-        default="snappy",
-        show_default=True,
-        help="Of Parquet output.",
+        "--compression", type=click.Choice(COMPRESSIONS), default="snappy", show_default=True, help="Of Parquet output."
     ),
     click.option(
         "--chunk-rows",
@@ -49,94 +36,49 @@ job_options = options.group(
     click.option("--resume", is_flag=True, help="Write only the parts that a folder lacks."),
     click.option("--overwrite", is_flag=True, help="Replace the job in a folder."),
     click.option("--scheduler", metavar="ADDRESS", help="Run a folder's parts on this Dask scheduler, or on `local`."),
+    click.option(
+        "--worker-wait",
+        type=click.FloatRange(0),
+        default=WORKER_WAIT,
+        metavar="SECONDS",
+        help=f"Give up on a scheduler that has no workers for so long. Default: {WORKER_WAIT:g}.",
+    ),
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
 )
 
 
 @contextlib.contextmanager
-def _progress(total: int | None, shown: bool) -> Iterator[Callable[[int], None]]:
+def _bar(shown: bool) -> Iterator[Callable[[str, float | None], None] | None]:
     if not shown:
-        yield lambda rows: None
+        yield None
         return
     from rich import progress
     from rich.console import Console
 
-    columns = (
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        "{task.completed:,} rows",
-        progress.TimeRemainingColumn(),
-    )
+    columns = progress.BarColumn(), progress.TaskProgressColumn(), "{task.description}", progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=total)
-        yield lambda rows: bar.advance(task, rows)
+        task = bar.add_task("", total=None)
+
+        def show(text: str, share: float | None) -> None:
+            if share is None or share < bar.tasks[0].completed:  # the files are open, and the rows begin
+                bar.reset(task)
+                bar.tasks[0].total = None
+            bar.update(task, description=text, completed=share, total=None if share is None else 1)
+
+        yield show
 
 
-def execute(open_source: Callable[[Path | None, bool], "Source"], given: options.Options) -> None:
-    """`open_source` takes the output's path, and whether that is text."""
-    name, recipe = given["output"], options.recipe(given)
-    is_folder = name.endswith(os.sep) or os.path.isdir(name)
-    if not is_folder and (given["resume"] or given["scheduler"]):
-        raise click.UsageError("--resume and --scheduler need a folder as output, as in -o out/")
-    if given["resume"] and given["overwrite"]:
-        raise click.UsageError("Give --resume or --overwrite, not both.")
-    from fasteos.batch import cluster, manifest, parts, pipeline
-    from fasteos.batch.job import Job, Tally
-    from fasteos.io.writers import FileOutput
+def execute(job: Callable[..., Any], *arguments: Any, **given: Any) -> None:
+    """Call `fasteos.run` or `fasteos.grid`, and show its progress and its summary."""
+    from fasteos.batch.jobs import StrictFailure
 
-    file = FileOutput(name, given["compression"])
-    job = Job(recipe, given["props"], given["phase"], given.get("fluid_col"), given["prefix"])
-    job.check()
-    source = open_source(None if name == "-" else Path(name), not is_folder and file.is_text)
-    manifest.refuse_unfinished([each.reader.origin for each in source.inputs])
-    if (given["resume"] or given["scheduler"]) and not all(each.reader.repeatable for each in source.inputs):
-        raise FasteosError("--resume and --scheduler need files to read again, not a pipe. Save the input first.")
-    threads, total, reused = thread_count(given["threads"]), Tally(), 0
-    job.output_schema(source)
-    if not given["scheduler"]:
-        job.prepare()
-    start = time.perf_counter()
-    with _progress(
-        source.row_count, sys.stderr.isatty() and not given["quiet"] and not (name == "-" and sys.stdout.isatty())
-    ) as advance:
-
-        def report(tally: Tally) -> None:
-            told = len(total.notes)
-            total.add(tally)
-            for note in total.notes[told:]:
-                print(note, file=sys.stderr)
-            advance(tally.rows)
-
-        if is_folder:
-            folder = parts.FolderOutput(Path(name), given["compression"], given["resume"], given["overwrite"])
-            executor = (
-                cluster.on_cluster(given["scheduler"], threads) if given["scheduler"] else parts.on_threads(threads)
-            )
-            reused = parts.run_to_folder(
-                job, source, folder, executor, given["chunk_rows"], report, load=not given["scheduler"]
-            )
-        else:
-            pipeline.run_to_file(job, source, file, threads, given["chunk_rows"], report)
-    seconds = time.perf_counter() - start
-
-    if not given["quiet"]:
-        subject = (
-            f"fluids from {job.fluid_column!r}"
-            if job.fluid_column
-            else f"{job.calculator.fluid.name}, {job.calculator.parameters.model} model"
-        )
-        counts = ", ".join(
-            f"{count:,} {status.name.lower()}" for status, count in zip(Status, total.counts, strict=True) if count
-        )
-        resumed = f"; {reused:,} were already done" if reused else ""
-        lines = [
-            f"Wrote {total.rows:,} rows to {'standard output' if name == '-' else name} in {seconds:.2f} s "
-            f"({(total.rows - reused) / seconds:,.0f} rows/s{resumed}): {subject}.",
-            f"Status: {counts or 'no rows'}.",
-            f"Units: {'; '.join(column.describe() for column in source.columns)}.",
-        ]
-        click.echo("\n".join(lines), err=True)
-    if given["strict"] and (flagged := total.rows - total.counts[Status.OK]):
-        raise FasteosError(
-            f"{flagged:,} of {total.rows:,} rows are not ok, and --strict was given. The output is complete."
-        )
+    summary, quiet = None, given["quiet"]
+    try:
+        with _bar(sys.stderr.isatty() and not quiet and not (given["output"] == "-" and sys.stdout.isatty())) as show:
+            summary = job(*arguments, progress=show, **given)
+    except StrictFailure as failure:
+        summary = failure.summary
+        raise
+    finally:
+        if summary and not quiet:
+            click.echo(summary, err=True)

@@ -5,12 +5,12 @@ from fasteos.cli.display import print_json, print_table
 from fasteos.models import MODELS
 from fasteos.properties import PROPERTIES, Needs, column_name
 
-GIVEN_BY = {
-    Needs.DENSITY: "every model",
-    Needs.PRESSURE_SURFACE: "every model",
-    Needs.RESIDUAL_ENERGY: "models that reach the ideal gas",
-    Needs.IDEAL_GAS: "those, for fluids with an ideal-gas part",
-}
+
+def _given_by(needs: Needs) -> str:
+    if needs <= Needs.PRESSURE_SURFACE:
+        return "every model"
+    lacking = ", ".join(name for name, model in MODELS.items() if not model.has_residual_energy)
+    return f"all but {lacking} and liquid ir" + "; the fluid needs an ideal-gas part" * (needs >= Needs.IDEAL_GAS)
 
 
 @click.command("models")
@@ -25,5 +25,5 @@ def command(as_json: bool) -> None:
     click.echo()
     print_table(
         ("property", "column", "given by"),
-        ((name, column_name(name), GIVEN_BY[each.needs]) for name, each in PROPERTIES.items()),
+        ((name, column_name(name), _given_by(each.needs)) for name, each in PROPERTIES.items()),
     )

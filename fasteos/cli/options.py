@@ -1,17 +1,17 @@
 """Options that several commands share."""
 
-import os
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import click
 
+from fasteos.batch.recipe import Recipe
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_range
-from fasteos.io.columns import Wanted
-from fasteos.io.options import ReadOptions
-from fasteos.io.units import parse_quantity
-from fasteos.recipe import Recipe
+from fasteos.quantities import QUANTITIES
+from fasteos.runtime.guard import protect
+from fasteos.units import parse_quantity
 
 Options = dict[str, Any]
 
@@ -43,7 +43,7 @@ def quantity(name: str, default_unit: str | None) -> Parsed:
 
 
 def span(name: str) -> Parsed:
-    return Parsed("start:stop", lambda text: parse_range(name, text))
+    return Parsed("start:stop", lambda text: parse_range(QUANTITIES[name], text))
 
 
 fluid = click.option("--fluid", metavar="NAME", help="Name, formula or CAS number; see `fasteos fluids`.")
@@ -75,9 +75,16 @@ solving = group(
     ),
     click.option("--strict", is_flag=True, help="Exit with 1 if any row is not ok."),
 )
+out_unit = click.option(
+    "--out-unit", metavar="QUANTITY=UNIT", multiple=True, help="The unit of an output, such as density=lb/ft3."
+)
 reading = group(
-    click.option("--t-col", metavar="NAME", help="The temperature column, if its header does not show it."),
-    click.option("--p-col", metavar="NAME", help="The pressure column."),
+    click.option("--col", metavar="QUANTITY=HEADER", multiple=True, help="The column of an input, such as T=TC1."),
+    click.option(
+        "--unit", metavar="QUANTITY=UNIT", multiple=True, help="Its unit, such as P=barg; overrides the header."
+    ),
+    click.option("--t-col", metavar="NAME", help="The same as --col T=NAME."),
+    click.option("--p-col", metavar="NAME", help="The same as --col P=NAME."),
     click.option("--t-unit", metavar="UNIT", help="K, degC, degF or degR; overrides the header."),
     click.option("--p-unit", metavar="UNIT", help="Pa, kPa, MPa, bar, barg, atm, psia, psig and others."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."),
@@ -93,38 +100,18 @@ measuring = group(
 )
 
 
-def read_options(given: Options) -> ReadOptions:
-    columns = Wanted(given["t_col"], given["t_unit"]), Wanted(given["p_col"], given["p_unit"])
-    return ReadOptions(*columns, given["encoding"], given["decimal"], given["sheet"], given["block"])
-
-
 def recipe(given: Options) -> Recipe:
-    # A cluster's workers have other working folders.
-    files = {
-        name: os.path.abspath(given[name])
-        for name in ("params", "table")
-        if given.get("scheduler") and os.path.isfile(given[name] or "")
-    }
-    chosen = Recipe(
-        *((given | files).get(name) for name in ("fluid", "model", "params", "table", "volume_shift", "molar_mass"))
-    )
-    adjusted = chosen.params or chosen.volume_shift is not None or chosen.molar_mass
-    if given.get("fluid_col"):
-        if chosen.fluid or chosen.table or adjusted:
-            raise click.UsageError("--fluid-col goes with --model only, not with a fluid, parameters or a table.")
-    elif not (chosen.fluid or chosen.params or chosen.table):
-        raise click.UsageError("Say which fluid: give --fluid NAME, --params FILE or --table FILE.")
-    if chosen.table and adjusted:
-        raise click.UsageError("A table carries its own parameters, so --table cannot go with others.")
-    return chosen
+    return Recipe(**{each.name: given.get(each.name) for each in dataclasses.fields(Recipe)}).check()
 
 
-def measurements(files: tuple[str, ...], given: Options, uncertainty: Wanted | None = None, known: Any = None) -> Any:
+def measurements(
+    files: tuple[str, ...], given: Options, outputs: list[str | None], weighted: bool = False, known: Any = None
+) -> Any:
     """Read the data of `fit` or `compare`, and say how it was read. `known` is the fluid if nothing else names it."""
-    from fasteos.io.measurements import Selection, read_measurements
+    from fasteos.fitting.measurements import read_measurements
 
-    selection = Selection(Wanted(given["density_col"], given["density_unit"]), uncertainty, given["where"])
-    data = read_measurements(list(files), read_options(given), selection, given["fluid"], given["molar_mass"], known)
+    data = read_measurements(list(files), given, weighted, known)
+    protect(data.files, outputs)
     for note in data.notes:
         click.echo(note, err=True)
     return data

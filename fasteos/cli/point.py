@@ -6,8 +6,25 @@ import click
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json
 from fasteos.errors import FasteosError
-from fasteos.properties import PROPERTIES, column_name
+from fasteos.quantities import QUANTITIES, Quantity, find_quantity, output_units
 from fasteos.status import Phase, Status
+
+EXAMPLE = "as in: fasteos point CO2 300K 100bar"
+
+
+def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[Quantity, str]]:
+    """The fluid, and the text of each input. Those without a name are the temperature and the pressure."""
+    if unknown := next((word for word in words if word.startswith("--")), None):
+        raise click.NoSuchOption(unknown)
+    if len(words) not in (2, 3) or (len(words) == 3 and fluid):
+        raise click.UsageError(f"Give a fluid, a temperature and a pressure, {EXAMPLE}")
+    pairs = [word.rpartition("=") for word in words[-2:]]
+    named = [name and find_quantity(name) for name, _, _ in pairs]
+    unnamed = (each for each in (QUANTITIES["T"], QUANTITIES["P"]) if each not in named)
+    texts = {quantity or next(unnamed): text for quantity, (_, _, text) in zip(named, pairs, strict=True)}
+    if len(texts) < 2:
+        raise click.UsageError(f"Give two different quantities, {EXAMPLE}")
+    return words[0] if len(words) == 3 else fluid, texts
 
 
 # Unknown options are let through, so that -40C is a temperature.
@@ -15,39 +32,41 @@ from fasteos.status import Phase, Status
 @click.argument("state", nargs=-1, metavar="[FLUID] T P")
 @options.fluid
 @options.solving
+@options.out_unit
 @options.as_json
 def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Solve one state, as in: fasteos point CO2 300K 100bar
 
-    Bare numbers are K and Pa. With --params FILE or --table FILE, the fluid can be left out.
+    Bare numbers are in SI units. With --params FILE or --table FILE, the fluid can be left out.
     """
-    if unknown := next((word for word in state if word.startswith("--")), None):
-        raise click.NoSuchOption(unknown)
-    if len(state) not in (2, 3) or (len(state) == 3 and given["fluid"]):
-        raise click.UsageError("Give a fluid, a temperature and a pressure, as in: fasteos point CO2 300K 100bar")
-    T, P = options.quantity("temperature", "K")(state[-2]), options.quantity("pressure", "Pa")(state[-1])
-    calculator = options.recipe(given | {"fluid": state[0] if len(state) == 3 else given["fluid"]}).load()
-    result = calculator.solve(T, P, given["props"], given["phase"])
-    values = {
-        name: float(result[name]) if math.isfinite(result[name]) else None for name in ("density", *result.properties)
+    fluid, texts = _split(state, given["fluid"])
+    calculator = options.recipe(given | {"fluid": fluid}).load()
+    molar_mass = calculator.fluid.molar_mass
+    inputs = {
+        each.name: options.Parsed("value", lambda text, each=each: each.parse(text, molar_mass))(text)  # type: ignore[misc]
+        for each, text in texts.items()
+    }
+    result = calculator.solve(inputs["T"], inputs["P"], given["props"], given["phase"])
+    values = {name: inputs[name] for name in ("T", "P")} | {
+        name: result[name] for name in ("density", *result.properties)
+    }
+    chosen = output_units((QUANTITIES[name] for name in values), given["out_unit"], molar_mass)
+    units = {name: chosen.get(name, QUANTITIES[name].unit) for name in values}
+    shown = {
+        name: float(units[name].from_si(value)) if math.isfinite(value) else None for name, value in values.items()
     }
     names = {"fluid": calculator.fluid.name, "model": calculator.parameters.model}
     labels = {
         "phase": Phase(result.phase).name.lower() if result.phase else None,
         "status": Status(result.status).name.lower(),
-    }
+    } | ({"reason": result.reason()} if result.status else {})
     if as_json:
-        print_json(
-            names | {"T_K": T, "P_Pa": P} | {column_name(name): value for name, value in values.items()} | labels
-        )
+        print_json(names | {name + units[name].suffix: value for name, value in shown.items()} | labels)
     else:
-        units = {"density": "kg/m3"} | {name: each.unit for name, each in PROPERTIES.items()}
-        shown = {name: f"{number(value, 10)} {units[name]}".strip() for name, value in values.items()}
-        print_fields(
-            names
-            | {"temperature": f"{T:.10g} K", "pressure": f"{P:.10g} Pa"}
-            | shown
-            | {key: text or "-" for key, text in labels.items()}
-        )
+        lines = {
+            QUANTITIES[name].word or name: f"{number(value, 10)} {units[name].symbol}".strip()
+            for name, value in shown.items()
+        }
+        print_fields(names | lines | {key: text or "-" for key, text in labels.items()})
     if given["strict"] and result.status != Status.OK:
         raise FasteosError(f"The status is {labels['status']}, and --strict was given.")

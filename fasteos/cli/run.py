@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Any
 
 import click
@@ -10,16 +9,17 @@ from fasteos.cli import jobs, options
 @click.argument("inputs", nargs=-1, required=True)
 @jobs.job_options
 @click.option("--fluid-col", metavar="NAME", help="Take each row's fluid from this column.")
+@click.option("-T", "T", metavar="VALUE", help="One temperature for every row, such as 20C.")
+@click.option("-P", "P", metavar="VALUE", help="One pressure for every row, such as 1atm.")
+@click.option("--set", metavar="QUANTITY=VALUE", multiple=True, help="One value of any input, for every row.")
 @options.reading
+@click.option("--typed", is_flag=True, help="In Parquet and Arrow, make numbers of text columns that hold only those.")
+@click.option("--same-dialect", is_flag=True, help="Write text with the input's delimiter and decimal mark.")
 def command(inputs: tuple[str, ...], **given: Any) -> None:
     """Add density, phase and status to every row of the inputs.
 
     INPUTS are Parquet, Arrow, CSV, TSV or xlsx files, globs or folders; - is CSV on standard input.
     """
+    from fasteos.batch.jobs import run
 
-    def open_source(output: Path | None, keep_text: bool) -> Any:
-        from fasteos.io.source import Source
-
-        return Source.open(list(inputs), options.read_options(given), output, keep_text)
-
-    jobs.execute(open_source, given)
+    jobs.execute(run, inputs, **given)

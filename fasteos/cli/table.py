@@ -1,6 +1,6 @@
-import os
 import re
 import time
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,7 +8,9 @@ import click
 from fasteos.cli import options
 from fasteos.cli.display import describe_range, number, print_fields, print_json
 from fasteos.errors import FasteosError
-from fasteos.plotting import check_picture
+from fasteos.io.plotting import check_picture
+from fasteos.runtime.atomic import check_writable
+from fasteos.runtime.guard import protect
 
 
 @click.group("table")
@@ -52,8 +54,8 @@ def _shape(text: str) -> tuple[int, int]:
 
 @command.command()
 @click.option("-o", "--output", required=True, metavar="FILE", help="The table to write.")
-@click.option("-T", "temperatures", required=True, type=options.span("temperature"), help="Such as 230:600.")
-@click.option("-P", "pressures", required=True, type=options.span("pressure"), help="Such as 1bar:500bar.")
+@click.option("-T", "temperatures", required=True, type=options.span("T"), help="Such as 230:600.")
+@click.option("-P", "pressures", required=True, type=options.span("P"), help="Such as 1bar:500bar.")
 @click.option("--tolerance", type=float, default=1e-6, show_default=True, help="The largest relative error.")
 @click.option(
     "--max-size", type=options.Parsed("size", _size), default="64MB", show_default=True, help="Refuse a larger table."
@@ -71,6 +73,8 @@ def build(output: str, tolerance: float, as_json: bool, plot: str | None, **give
     if plot:
         check_picture(plot)
     model: Any = options.recipe(given).load()
+    protect(model.files, [output, plot])
+    check_writable(Path(output))
     start = time.perf_counter()
     table = Table.build(
         model,
@@ -94,6 +98,7 @@ def info(file: str, plot: str | None, as_json: bool) -> None:
     """Show a table's model, range, size and measured error."""
     from fasteos.tables import Table
 
+    protect([file], [plot])
     _show(Table.open(file), as_json, plot)
 
 
@@ -112,8 +117,6 @@ def export(
     """Write a rectangular grid for MOOSE or OpenFOAM."""
     from fasteos.tables import Table
 
-    if os.path.realpath(file) == os.path.realpath(output):
-        raise FasteosError(f"{output} is the table itself. Choose another output.")
     report = Table.open(file).export(output, kind, tolerance, resolution)
     for warning in report["warnings"]:
         click.echo(f"Warning: {warning}", err=True)

@@ -1,7 +1,7 @@
 import click
 
 from fasteos.errors import FasteosError
-from fasteos.kernels import all_kernels
+from fasteos.models.kernels import all_kernels
 
 
 @click.command("warmup")
@@ -12,7 +12,9 @@ def command() -> None:
     kernels = all_kernels()
     for kernel in kernels:
         _ = kernel.native
-    if not all(cache.fetch(kernel.name) for kernel in kernels):
+        if (code := cache.fetch(kernel.name)) and not cache.fetch(kernel.name, cache.folder()):
+            cache.keep(kernel.name, code)  # it came from the user's own cache
+    if not all(cache.fetch(kernel.name, cache.folder()) for kernel in kernels):
         raise FasteosError(
             f"The kernels compile, but {cache.folder()} cannot be written. Set FASTEOS_CACHE_DIR to a folder that can."
         )

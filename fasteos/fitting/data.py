@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.shared.base import Model
+from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
 
 ISOTHERM_WIDTH = 0.2  # K: temperatures this close are one isotherm

@@ -6,14 +6,15 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar
 
-from fasteos.arrays import Floats
 from fasteos.fitting.data import Data, least_squares
 from fasteos.models.kaplun import Kaplun, kaplun_section
 from fasteos.models.shared.block import Equation, pack
 from fasteos.parameters import ParameterSet
+from fasteos.runtime.arrays import Floats
 from fasteos_kernels.limits import Limits
 
 LINEAR = ("a1", "a3", "a4", "a5", "a6", "a7", "a8", "a9", "a10")
+SCANNED_ROWS = 4000
 A2_GRID = np.linspace(0.2, 7.4, 19)
 
 
@@ -70,8 +71,12 @@ def fit_kaplun(template: ParameterSet, data: Data, critical_conditions: bool) ->
     reduced = data.density / template.values["critical_density_mol_m3"]
     slope = 1 + reduced**4 if data.slope is None else data.slope
 
+    # a2 is one number, which a sample fixes as well as all the rows do.
+    sample = np.random.default_rng(0).permutation(len(data))[:SCANNED_ROWS] if len(data) > SCANNED_ROWS else slice(None)
+    scanned = data[sample]
+
     def squares(a2: float) -> float:
-        return _solve(template, data, a2, slope, critical_conditions)[0]
+        return _solve(template, scanned, a2, slope[sample], critical_conditions)[0]
 
     for _ in range(3 if data.slope is None else 1):
         nearest = int(np.argmin([squares(a2) for a2 in A2_GRID]))

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data
 from fasteos.fluid import Fluid
 from fasteos.loading import load, parameter_sets
 from fasteos.models.mism import KEYS, Mism
 from fasteos.parameters import ParameterSet
+from fasteos.runtime.arrays import Floats
 
 ATMOSPHERE = 101325.0
 

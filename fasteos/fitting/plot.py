@@ -1,36 +1,34 @@
 """The picture of a fit."""
 
 import os
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fasteos.arrays import Floats
+from fasteos.fitting.data import Data
 from fasteos.fitting.series import SERIES
-from fasteos.plotting import figure
-
-if TYPE_CHECKING:
-    from fasteos.fitting.procedure import Fit
+from fasteos.io.plotting import figure
+from fasteos.models.shared.base import Model
+from fasteos.runtime.arrays import Floats
 
 LABELS = {"regularity": "(2Z − 1) v, L/mol", "gma": "(2Z − 1) v³, (L/mol)³", "ir": "(Z − 1) v³, (L/mol)³"}
 MOST_ISOTHERMS = 14
 
 
-def plot_fit(fit: "Fit", path: str | os.PathLike[str]) -> None:
-    model, data = fit.model, fit.data
+def plot_fit(model: Model, data: Data, deviations: Floats, path: str | os.PathLike[str]) -> None:
+    statistics = model.parameters.statistics
 
     def axes_of(Z: Floats, density: Floats) -> tuple[Floats, Floats]:
         y = SERIES[model.name].linearised(Z, density) if model.name in SERIES else (Z - 1) * 1000 / density
         return 1000 / density if model.name == "ir" else density / 1000, y
 
-    title = f"{model.name} fit for {model.fluid.name}: AAD {fit.statistics['aad_percent']:.3g} %"
+    title = f"{model.name} fit for {model.fluid.name}: AAD {statistics['aad_percent']:.3g} %"
     with figure(path, title, (11, 4.5)) as picture:
         left, right = picture.subplots(1, 2)
-        dots = right.scatter(data.P / 1e6, 100 * fit.deviations, c=data.T, s=14, cmap="viridis")
+        dots = right.scatter(data.P / 1e6, 100 * deviations, c=data.T, s=14, cmap="viridis")
         right.axhline(0, color="0.6", linewidth=0.8)
-        right.set(xlabel="Pressure, MPa", ylabel="Density deviation, %", title="Deviations")
-        for index in np.flatnonzero(np.isin(data.row, fit.statistics.get("outlier_rows", [])[:5])):
-            right.annotate(f" row {data.row[index]}", (data.P[index] / 1e6, 100 * fit.deviations[index]), fontsize=8)
+        right.set(xlabel="Pressure, MPa", ylabel="Fitted less given density, %", title="Deviations")
+        for index in np.flatnonzero(np.isin(data.row, statistics.get("outlier_rows", [])[:5])):
+            right.annotate(f" row {data.row[index]}", (data.P[index] / 1e6, 100 * deviations[index]), fontsize=8)
         isotherms = [rows for rows in data.isotherms() if rows.size > 2] or data.isotherms()
         for rows in isotherms[:: -(-len(isotherms) // MOST_ISOTHERMS)]:
             part = data[rows]

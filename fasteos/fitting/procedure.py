@@ -1,5 +1,6 @@
 """Fits an equation, measures the fit, and checks it for false roots."""
 
+import logging
 import math
 import os
 from collections.abc import Callable
@@ -9,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Floats, flatten
-from fasteos.deviation import summarise
 from fasteos.errors import FasteosError
-from fasteos.fitting import sampling
+from fasteos.fitting import plausibility, sampling
 from fasteos.fitting.data import Data, name_rows
+from fasteos.fitting.deviation import summarise
 from fasteos.fitting.kaplun import fit_kaplun, kaplun_constants
 from fasteos.fitting.mism import fit_mism, mism_constants
 from fasteos.fitting.series import SERIES, fit_direct, fit_isotherms, fit_two_step
@@ -22,6 +22,8 @@ from fasteos.fluid import Fluid
 from fasteos.loading import find_fluid, load, model_class
 from fasteos.models.shared.base import Model
 from fasteos.parameters import FITTED_TO_MEASUREMENTS, FITTED_TO_REFERENCE, ParameterSet
+from fasteos.quantities import QUANTITIES
+from fasteos.runtime.arrays import Floats, flatten
 from fasteos.status import LIQUID, STABLE, phase_request
 
 # How many temperatures each equation needs, and how many constants it has.
@@ -54,12 +56,15 @@ class Fit:
         """Draw the linearised isotherms and the deviations."""
         from fasteos.fitting.plot import plot_fit
 
-        plot_fit(self, path)
+        plot_fit(self.model, self.data, self.deviations, path)
 
 
 def _method(model: str, method: str, critical_conditions: bool) -> Callable[[ParameterSet, Data], ParameterSet]:
     if model not in FITTABLE:
-        raise FasteosError(f"{model} has no constants to fit. Choose from: {', '.join(FITTABLE)}.")
+        shift = " A cubic's one adjustable constant is given with --volume-shift." * (
+            model in ("pr", "srk", "rk", "vdw")
+        )
+        raise FasteosError(f"{model} has no constants to fit. Choose from: {', '.join(FITTABLE)}.{shift}")
     if method not in ("direct", "two-step"):
         raise FasteosError(f"Unknown method {method!r}. Choose direct or two-step.")
     if method == "two-step" and model not in SERIES:
@@ -172,7 +177,10 @@ def fit(
     if uncertainty is not None and method == "two-step":
         raise FasteosError("The two-step method is unweighted. Leave out the uncertainty, or use the direct method.")
     name = model_class(model).name
-    (T, P, density, spread), _ = flatten(T, P, density, density if uncertainty is None else uncertainty)
+    given = zip(
+        ("T", "P", "density", "density"), (T, P, density, density if uncertainty is None else uncertainty), strict=True
+    )
+    (T, P, density, spread), _ = flatten(*(QUANTITIES[key].in_si(values, fluid.molar_mass) for key, values in given))
     lowest_pressure = -math.inf if model_class(model).liquid_only else 0.0
     usable = np.isfinite([T, P, density]).all(axis=0) & (T > 0) & (lowest_pressure < P) & (density > 0)
     rows = np.flatnonzero(usable)
@@ -185,7 +193,21 @@ def fit(
     if phase and rows.size and (request := phase_request(phase)) != STABLE:
         data = data[data.is_vapor(fluid) != (request == LIQUID)]
     template = ParameterSet(name, fluid, {}, name="fit", origin=FITTED_TO_MEASUREMENTS, source=source)
-    result = fit_data(template, data, method, critical_conditions)
+    _method(name, method, critical_conditions)
+    distance = plausibility.reference_distance(fluid, data)
+    warnings = list(plausibility.warnings(name, fluid, data, distance))
+    try:
+        result = fit_data(template, data, method, critical_conditions)
+    except FasteosError as error:
+        # What is wrong with the data explains the failure better than the failure does.
+        if causes := plausibility.wild_rows(data) + warnings:
+            fault = f"The {name} fit is not usable: {error.fault}." if isinstance(error, UnsoundFit) else str(error)
+            raise FasteosError(" ".join([fault, *causes])) from None
+        raise
+    for warning in warnings:
+        logging.getLogger("fasteos").warning("Warning: %s", warning)
+    result.statistics.update({"warnings": warnings} if warnings else {})
+    result.statistics.update({} if distance is None else {"reference_aad_percent": distance})
     result.statistics.update(rows_left_out=T.size - len(data), weighted=uncertainty is not None)
     return result
 

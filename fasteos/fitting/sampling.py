@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data
 from fasteos.models.kaplun import CRITICAL_DENSITIES, CRITICAL_TEMPERATURES
 from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import melting_pressure
+from fasteos.runtime.arrays import Floats
 from fasteos.status import Phase, Status
 
 Span = tuple[float, float]

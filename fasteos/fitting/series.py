@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data, least_squares
 from fasteos.loading import model_class
 from fasteos.models.regularity import R_LITRE_BAR, coefficient_units
 from fasteos.parameters import ParameterSet
+from fasteos.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ class UnsoundFit(FasteosError):
     """The constants fit the data, but give wrong roots somewhere in the data's range."""
 
     def __init__(self, model: Model, fault: str) -> None:
+        self.fault = fault
         advice = "Narrow the range, or leave out states close to the critical point."
         super().__init__(f"The {model.name} fit is not usable: {fault}. {advice}")
 

@@ -1,15 +1,16 @@
-"""Ranges and axes as written on the command line: start:stop and start:stop:count[:log]."""
+"""Ranges and axes as people write them: start:stop, start:stop:count[:log], one value, or a list."""
 
+import hashlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.io.options import LONGEST_AXIS
-from fasteos.io.units import parse_quantity, split_quantity
-
-SI = {"temperature": "K", "pressure": "Pa"}
+from fasteos.quantities import Quantity
+from fasteos.runtime.arrays import Floats, flatten
+from fasteos.units import split_quantity
 
 
 @dataclass(frozen=True)
@@ -18,34 +19,63 @@ class Axis:
     stop: float
     count: int
     logarithmic: bool = False
+    listed: tuple[float, ...] = ()
 
     def values(self) -> Floats:
+        if self.listed:
+            return np.array(self.listed)
         return (np.geomspace if self.logarithmic else np.linspace)(self.start, self.stop, self.count)
 
-
-def parse_range(quantity: str, text: str, unit: str | None = None) -> tuple[float, float]:
-    """In SI. Bare numbers are in `unit`, or else in K or Pa."""
-    ends = text.split(":")
-    if len(ends) != 2:
-        raise FasteosError(f"Write the {quantity} range as start:stop, not {text!r}.")
-    (first, first_unit), (last, last_unit) = (split_quantity(quantity, end) for end in ends)
-    if bool(first_unit) != bool(last_unit) and (quantity != "pressure" or (last if first_unit else first)):
-        raise FasteosError(f"Only one end of {text!r} has a unit. Write it on both, or on neither.")
-    return parse_quantity(quantity, ends[0], unit or SI[quantity]), parse_quantity(
-        quantity, ends[1], unit or SI[quantity]
-    )
+    def identity(self) -> list[Any]:
+        """What --resume compares."""
+        if self.listed:
+            return [self.count, hashlib.sha256(self.values().tobytes()).hexdigest()]
+        return [self.start, self.stop, self.count, self.logarithmic]
 
 
-def parse_axis(quantity: str, text: str, unit: str | None = None, default_count: int | None = None) -> Axis:
+def _values(quantity: Quantity, words: list[str], text: str, molar_mass: float | None) -> list[float]:
+    """In SI. Zero is the same in any unit of pressure, so it may stand bare among values that have one."""
+    pairs = [split_quantity(quantity.dimension, word) for word in words]
+    bare = [number for number, unit in pairs if not unit]
+    if 0 < len(bare) < len(words) and (quantity.dimension == "temperature" or any(bare)):
+        which = "one end" if ":" in text else "a part"
+        raise FasteosError(f"Only {which} of {text!r} has a unit. Write it on every value, or on none.")
+    return [quantity.parse(word, molar_mass) for word in words]
+
+
+def parse_range(quantity: Quantity, text: str, molar_mass: float | None = None) -> tuple[float, float]:
+    """In SI, which is also the unit of bare numbers."""
+    if len(ends := text.split(":")) != 2:
+        raise FasteosError(f"Write the {quantity.label} range as start:stop, not {text!r}.")
+    start, stop = _values(quantity, ends, text, molar_mass)
+    return start, stop
+
+
+def _listed(quantity: Quantity, values: Floats) -> Axis:
+    if not 1 <= values.size <= LONGEST_AXIS or not np.isfinite(values).all():
+        raise FasteosError(f"The {quantity.label} axis needs from 1 to {LONGEST_AXIS:,} finite values.")
+    return Axis(float(values[0]), float(values[-1]), values.size, False, tuple(values.tolist()) * (values.size > 1))
+
+
+def parse_axis(
+    quantity: Quantity, text: Any, default_count: int | None = None, molar_mass: float | None = None
+) -> Axis:
+    """`text` may also be a number, or a sequence of numbers or of texts."""
+    if isinstance(text, list | tuple) and any(isinstance(each, str) for each in text):
+        text = ",".join(map(str, text))
+    if not isinstance(text, str):
+        return _listed(quantity, flatten(quantity.in_si(text, molar_mass))[0][0])
     parts = text.split(":")
     if len(parts) == 1:
-        parts = [text, text, "1"]
+        return _listed(quantity, np.array(_values(quantity, text.split(","), text, molar_mass)))
     if len(parts) == 2 and default_count:
         parts.append(str(default_count))
     if len(parts) < 3 or parts[3:] not in ([], ["log"], ["lin"]):
-        raise FasteosError(f"Write the {quantity} axis as start:stop:count, or start:stop:count:log, not {text!r}.")
-    start, stop = parse_range(quantity, ":".join(parts[:2]), unit)
-    count, count_unit = split_quantity(quantity, parts[2])
+        raise FasteosError(
+            f"Write the {quantity.label} axis as start:stop:count, start:stop:count:log or a,b,c; not {text!r}."
+        )
+    start, stop = parse_range(quantity, ":".join(parts[:2]), molar_mass)
+    count, count_unit = split_quantity(quantity.dimension, parts[2])
     if count_unit or not count.is_integer() or not 1 <= count <= LONGEST_AXIS:
         raise FasteosError(f"The count in {text!r} must be a whole number from 1 to {LONGEST_AXIS:,}.")
     if parts[3:] == ["log"] and min(start, stop) <= 0:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 import numpy as np
 import polars as pl
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
+from fasteos.runtime.arrays import Floats
 
 _SPACES = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 # East Asian keyboards type full-width digits.
@@ -20,12 +21,16 @@ def _pattern(decimal: str, grouping: str) -> str:
 
 
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_COMPILED = {mark: re.compile(pattern) for mark, pattern in PATTERNS.items()}
+# An exponent needs a point or a sign, as 12E3 is more often a label.
+_EXACT = re.compile(r"-?(0|[1-9][0-9]*)(?:(\.[0-9]+)|(?![eE][0-9]))([eE][-+]?[0-9]{1,3})?")
+_SWAP = str.maketrans(",.", ".,")
 
 
 def marks_of(cell: str) -> set[str]:
     """The decimal marks under which a cell is a number."""
-    cell = cell.translate(str.maketrans(_WIDE)).strip()
-    return {mark for mark, pattern in PATTERNS.items() if re.match(pattern, cell)} if re.search(r"\d", cell) else set()
+    cell = (cell if cell.isascii() else cell.translate(str.maketrans(_WIDE))).strip()
+    return {mark for mark, pattern in _COMPILED.items() if pattern.match(cell)} if re.search(r"\d", cell) else set()
 
 
 def detect_decimal(needed: Iterable[str], others: Iterable[str], delimiter: str, origin: str) -> str | None:
@@ -87,3 +92,18 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
 def to_floats(numbers: pl.Series) -> Floats:
     """Contiguous float64, with NaN for null."""
     return np.ascontiguousarray(numbers.cast(pl.Float64).to_numpy())
+
+
+def exact_number(cell: str, decimal: str | None) -> int | float | Decimal | None:
+    """The number that a cell can become without losing anything. There is none for `007`, or for 20 digits.
+
+    A Decimal stands for a number with zeros at its end, which only a number format can keep.
+    """
+    text = cell.strip().translate(_SWAP) if decimal == "," else cell.strip()
+    if not (match := _EXACT.fullmatch(text)):
+        return None
+    if not (match[2] or match[3]):
+        return int(text) if len(match[1]) <= 15 and text != "-0" else None
+    if Decimal(repr(number := float(text))) != Decimal(text):
+        return None
+    return Decimal(text) if match[2] and match[2].endswith("0") and not match[3] else number

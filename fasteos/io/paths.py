@@ -1,14 +1,29 @@
-"""From the names, globs and folders that a user gives to a list of files."""
+"""From the names, globs and folders that a user gives to a list of files, with those left out named."""
 
 import glob
 import os
 import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from fasteos.errors import FasteosError
+from fasteos.runtime.guard import endangered, protect
+from fasteos.wording import counted, list_names
 
-TABLE_SUFFIXES = {".parquet", ".pq", ".arrow", ".arrows", ".feather", ".ipc", ".csv", ".tsv", ".gz", ".xlsx"}
+TABLE_SUFFIXES = {".parquet", ".pq", ".parq", ".arrow", ".arrows", ".feather", ".ipc", ".csv", ".tsv", ".gz", ".xlsx"}
+# What programs leave beside their data. It holds no rows, so skipping it needs no word.
+_HOUSEKEEPING = re.compile(
+    r"_SUCCESS|_(common_)?metadata|_manifest\.json|_(started|committed)_.*|\.lock|\.DS_Store|\._.*|~\$.*|\.~lock.*"
+    r"|.*\.(crc|partial)|Thumbs\.db|desktop\.ini"
+)
+Partition = dict[str, str | None]
+
+
+class Listing(NamedTuple):
+    files: dict[str, Partition]  # in order, each with the columns that its folders' names give it
+    warnings: list[str]
 
 
 def _natural(path: Path) -> list[str | int]:
@@ -16,11 +31,11 @@ def _natural(path: Path) -> list[str | int]:
     return [int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"([0-9]+)", str(path)))]
 
 
-def _is_hidden(path: Path) -> bool:
-    return any(part.startswith((".", "_", "~$")) and "=" not in part for part in path.parts)
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "_", "~$")) and "=" not in name and name != ".."
 
 
-def _partition(path: Path, root: Path) -> dict[str, str | None]:
+def _partition(path: Path, root: Path) -> Partition:
     """The key=value folders below the root."""
     pairs = (part.partition("=") for part in Path(os.path.relpath(path.parent, root)).parts)
     return {
@@ -30,44 +45,110 @@ def _partition(path: Path, root: Path) -> dict[str, str | None]:
     }
 
 
-def _walk(folder: Path) -> list[Path]:
-    found = (Path(parent, name) for parent, _, names in os.walk(folder) for name in names)
+def _is_table(path: Path) -> bool:
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        return True
+    if path.suffix or not path.is_file():
+        return False
+    with path.open("rb") as file:  # Hive names its files 000000_0
+        return file.read(4) == b"PAR1"
+
+
+def _walk(folder: Path, skipped: dict[Path, str], above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Links to folders are followed, unless they lead back up."""
+    if folder.resolve() in above:
+        return
+    try:
+        for path in sorted(folder.iterdir()):
+            if _HOUSEKEEPING.fullmatch(path.name):
+                continue
+            if _is_hidden(path.name):
+                skipped[path] = "hidden"
+            elif path.is_dir():
+                yield from _walk(path, skipped, (*above, folder.resolve()))
+            elif not path.exists():
+                skipped[path] = "a broken link"
+            elif _is_table(path):
+                yield path
+            else:
+                skipped[path] = "not named like a table"
+    except OSError as error:
+        raise FasteosError(f"Cannot read {error.filename or folder}: {error.strerror}.") from None
+
+
+def _match(pattern: str, root: Path, skipped: dict[Path, str]) -> Iterator[Path]:
+    # A pattern passes over a folder that it cannot list without a word.
+    for parent in (each for each in Path(pattern).parents if each.is_relative_to(root)):
+        for folder in glob.glob(os.path.join(parent, ""), recursive=True):
+            if not os.access(folder, os.R_OK | os.X_OK):
+                raise FasteosError(f"Cannot read {folder}: Permission denied.")
+    for match in map(Path, glob.glob(pattern, recursive=True, include_hidden=True)):
+        below = [part for part in match.parts[len(root.parts) :] if part not in Path(pattern).parts]
+        if _HOUSEKEEPING.fullmatch(match.name):
+            continue
+        if any(map(_is_hidden, below)):
+            skipped[match] = "hidden"
+        else:
+            yield from _walk(match, skipped) if match.is_dir() else [match]
+
+
+def _found(name: str, skipped: dict[Path, str]) -> tuple[list[Path], Path]:
+    path = Path(name)
+    if path.is_dir():
+        found, root = list(_walk(path, skipped)), path
+    elif glob.has_magic(name):
+        root = next(parent for parent in path.parents if not glob.has_magic(str(parent)))
+        found = list(_match(name, root, skipped))
+    else:
+        raise FasteosError(f"{name} does not exist. Check the name, and the folder that you are in.")
+    # A file that is reached again through a link would give its rows twice.
+    real: dict[Path, Path] = {}
+    for each in sorted(dict.fromkeys(found), key=lambda each: (each.is_symlink(), _natural(each))):
+        if real.setdefault(each.resolve(), each) != each:
+            skipped[each] = "a link to another input"
+    return sorted(real.values(), key=_natural), root
+
+
+def _warnings(skipped: dict[Path, str]) -> list[str]:
+    groups = {why: [str(path) for path, its in skipped.items() if its == why] for why in skipped.values()}
     return [
-        path for path in found if path.suffix.lower() in TABLE_SUFFIXES and not _is_hidden(path.relative_to(folder))
+        f"Warning: skipped {counted(len(names), 'file')} ({why}): {list_names(names, 10)}."
+        for why, names in groups.items()
     ]
 
 
-def expand(names: list[str], output: Path | None = None) -> dict[str, dict[str, str | None]]:
-    """Each file, in order, with the columns that its folders' names give it. A job's own output is left out."""
+def expand(
+    names: list[str], output: str | None = None, is_result: Callable[[str], bool] = lambda path: False
+) -> Listing:
+    """Where a folder or a glob takes in the output, that is left out if it `is_result` of an earlier run."""
+    if not names:
+        raise FasteosError("Name at least one input.")
     if "-" in names:
         if len(names) > 1:
             raise FasteosError("Standard input (-) cannot be combined with other inputs.")
-        return {"-": {}}
+        protect(names, [output])
+        return Listing({"-": {}}, [])
     files: dict[Path, Path | None] = {}
+    skipped: dict[Path, str] = {}
     for name in names:
-        path = Path(name)
-        if path.is_dir():
-            found, root = _walk(path), path
-        elif path.exists():
-            if output and output.exists() and path.samefile(output):
-                raise FasteosError(f"{name} is both an input and the output. Choose another output.")
-            files[path] = None
+        if Path(name).exists() and not Path(name).is_dir():
+            files[Path(name)] = None
             continue
-        elif glob.has_magic(name):
-            matches = map(Path, glob.glob(name, recursive=True))
-            found = [
-                each
-                for match in matches
-                for each in (_walk(match) if match.is_dir() else [match])
-                if not _is_hidden(Path(each.name))
-            ]
-            root = next(parent for parent in path.parents if not glob.has_magic(str(parent)))
-        else:
-            raise FasteosError(f"{name} does not exist. Check the name, and the folder that you are in.")
-        found = [each for each in found if not (output and each.resolve().is_relative_to(output.resolve()))]
+        found, root = _found(name, skipped)
+        earlier = {Path(each) for each in endangered(found, output) if is_result(str(each))} if output else set()
+        if len(earlier) < len(found):
+            found = [each for each in found if each not in earlier]
+            skipped |= dict.fromkeys(sorted(earlier), "an earlier result, and this job's output")
         if not found:
-            raise FasteosError(f"{name} holds no Parquet, Arrow, CSV, TSV or xlsx files.")
-        files |= dict.fromkeys(sorted(found, key=_natural), root)
+            raise FasteosError(
+                " ".join([f"{name} holds no Parquet, Arrow, CSV, TSV or xlsx files.", *_warnings(skipped)]).replace(
+                    "Warning: skipped", "It has"
+                )
+            )
+        files |= dict.fromkeys(found, root)
+    protect(files, [output])
     # A shell expands a glob before we see it, so files named one by one keep the folders in which they differ.
-    common = Path(os.path.commonpath([path.absolute().parent for path in files]))
-    return {str(path): _partition(path, root or common) for path, root in files.items()}
+    parents = [path.absolute().parent for path in files]
+    common = Path(os.path.commonpath(parents)) if len({each.anchor for each in parents}) == 1 else None
+    listed = {str(path): _partition(path, root or common or path.parent) for path, root in files.items()}
+    return Listing(listed, _warnings({path: why for path, why in skipped.items() if path not in files}))

@@ -1,13 +1,42 @@
-"""What every kind of input file offers: its columns, and its rows in spans that can be read in any order."""
+"""What every kind of input offers: its columns, and its rows in spans that can be read in any order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import polars as pl
+import pyarrow as pa
+
+from fasteos.io.options import SAMPLE_ROWS
 
 CHUNK_BYTES = 2**24  # wide rows make for shorter chunks, so that memory does not grow with the column count
+TEXT_TYPE = pa.large_string()
+# An Arrow array or a Polars series, whichever it was read as. Converting a column that is only carried could alter it.
+Values: TypeAlias = Any
+
+
+def as_polars(values: Values) -> pl.Series:
+    return values if isinstance(values, pl.Series) else pl.DataFrame(pa.Table.from_arrays([values], ["x"])).to_series()
+
+
+def without_runs(values: Values) -> Values:
+    """Neither Polars nor Parquet has run-end encoding."""
+    if isinstance(values, pl.Series) or not pa.types.is_run_end_encoded(values.type):
+        return values
+    from pyarrow.compute import run_end_decode
+
+    return run_end_decode(values)
+
+
+def as_arrow(values: Values, kind: Any) -> Any:
+    array = values.to_arrow() if isinstance(values, pl.Series) else values
+    return array if array.type == kind else array.cast(kind)
+
+
+def arrow_schema(schema: pl.Schema) -> Any:
+    return schema.to_frame().to_arrow().schema
 
 
 @dataclass(frozen=True)
@@ -20,24 +49,36 @@ class Span:
 
 
 class Rows(NamedTuple):
-    frame: pl.DataFrame
+    columns: dict[str, Values]
     damaged: pl.Series | None = None  # rows whose cells cannot be matched to the columns
     notes: tuple[str, ...] = ()
+    cells: dict[str, list[Any]] | None = None  # a workbook's own values, for columns that mix types
 
 
 class Reader(ABC):
     origin: str  # how messages name the input
-    schema: pl.Schema
+    schema: Any  # Arrow's
     decimal: str | None = None
+    delimiter: str | None = None
     untyped = False  # every cell is text, as in CSV
+    handwritten = False  # it may hold what people add to a table: totals, or its header again
+    measured = True  # its values are readings, so they can be doubted
     repeatable = True  # it can be read again, unlike a pipe
     variant: Any = None  # whatever else the user chose that decides the rows, such as the sheet
     row_count: int | None = None
+    missing_codes: tuple[float, ...] = ()  # that the file itself declares
+    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()  # for the summary
 
     @property
     def headers(self) -> dict[str, str]:
         """Each column's name, and the text that says what it holds."""
-        return {name: name for name in self.schema}
+        return {name: name for name in self.schema.names}
+
+    @property
+    def extent(self) -> int | None:
+        """Where the last span stops, if that is known."""
+        return self.row_count
 
     def spans(self, chunk_rows: int, load: bool = True) -> Iterator[Span]:
         """Cover the input in order. Without `load`, payloads are not wanted."""
@@ -47,3 +88,14 @@ class Reader(ABC):
     @abstractmethod
     def read(self, span: Span) -> Rows:
         """Safe to call from several threads."""
+
+    def scan(self, names: Sequence[str], chunk_rows: int = 2**17) -> Iterator[dict[str, Values]]:
+        """These columns from start to end, for a check before the work."""
+        for span in self.spans(chunk_rows):
+            columns = self.read(span).columns
+            yield {name: columns[name] for name in names}
+
+    def head(self, names: Sequence[str]) -> dict[str, Values]:
+        """The first rows of these columns, or nothing if there are none."""
+        with closing(self.scan(names, SAMPLE_ROWS)) as chunks:  # type: ignore[type-var]
+            return next(chunks, {})

@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from typing import ClassVar
 
-from fasteos.arrays import Floats
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.shared.base import Model
@@ -12,6 +11,7 @@ from fasteos.models.shared.block import Equation
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.saturation import coexistence
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.runtime.arrays import Floats
 from fasteos_kernels.equations import cubic
 
 Alpha = tuple[float, float, float, float]

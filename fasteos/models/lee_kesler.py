@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Codes, Floats
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.bwr import corresponding_range
@@ -18,10 +17,11 @@ from fasteos.models.shared.guide import guide_section
 from fasteos.models.shared.terms import benedict_terms, multiparameter_section
 from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, VAPOR, Phase
 from fasteos_data import FOLDER
-from fasteos_kernels.branches import Branches
 from fasteos_kernels.equations import lee_kesler, multiparameter
+from fasteos_kernels.solvers.branches import Branches
 
 REFERENCE_OMEGA = 0.3978
 HIGHEST_REDUCED_DENSITY = 16.0  # Pr / (Z Tr)

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import Equation, vapor_pressure_section
-from fasteos_kernels.coefficient import Coefficient
 from fasteos_kernels.equations import regularity
+from fasteos_kernels.equations.coefficient import Coefficient
 
 R_LITRE_BAR = regularity.GAS_CONSTANT / 100
 

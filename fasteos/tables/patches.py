@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from fasteos_kernels.limits import Limits
 from fasteos_kernels.table import RECORD, SQUARE, UNCOVERED, Layout
 

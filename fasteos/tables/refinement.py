@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fasteos.arrays import Floats
 from fasteos.calculator import Result
 from fasteos.errors import FasteosError
 from fasteos.models.shared.base import Model
+from fasteos.runtime.arrays import Floats
 from fasteos.status import Phase, Status
 from fasteos.tables.patches import Axes, Patches
 from fasteos_kernels.table import DEGREE, POWERS

@@ -3,8 +3,8 @@
 import ctypes
 import math
 import os
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,20 +12,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Codes, Floats, flatten
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.io.atomic import replacing
 from fasteos.loading import load
 from fasteos.models.shared.base import Model
+from fasteos.models.shared.edges import beyond
 from fasteos.models.shared.saturation import Saturation
 from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs
+from fasteos.quantities import QUANTITIES, Quantity
+from fasteos.reasons import Case
+from fasteos.runtime.arrays import Codes, Floats, flatten
+from fasteos.runtime.atomic import replacing
 from fasteos.status import STABLE, Status
 from fasteos.tables import storage
 from fasteos.tables.patches import Axes, Patches, kernel_block
 from fasteos.tables.refinement import Refiner, planes
+from fasteos.tables.tabulated import Tabulated
 from fasteos.tables.verification import verify
 from fasteos.version import __version__
 from fasteos_kernels import table as kernel
@@ -46,9 +49,10 @@ class Handle(NamedTuple):
         raise TypeError("A table's handle cannot leave its process. Send the Table, and take .handle there.")
 
 
-def _span(name: str, span: Any, lowest: float) -> tuple[float, float]:
+def _span(quantity: Quantity, span: Any, lowest: float) -> tuple[float, float]:
+    name = quantity.label
     try:
-        low, high = map(float, span)
+        low, high = map(quantity.parse, span)
     except (TypeError, ValueError):
         raise FasteosError(f"Give the {name} range as two numbers, not {span!r}.") from None
     if not lowest < low < high < math.inf or high - low < 1e-9 * abs(high):
@@ -58,8 +62,10 @@ def _span(name: str, span: Any, lowest: float) -> tuple[float, float]:
     return low, high
 
 
-class Table(Calculator):
+class Table(Tabulated):
     """Polynomial patches within a tolerance of `model`. Rows that no patch covers are solved exactly."""
+
+    _opened = False
 
     def __init__(self, model: Model, axes: Axes, patches: Patches, description: dict[str, Any]) -> None:
         """Use `build` or `open`."""
@@ -97,7 +103,9 @@ class Table(Calculator):
             raise FasteosError(
                 f"The tolerance is relative, and must be from {TIGHTEST_TOLERANCE:g} to 0.1; got {tolerance:g}."
             )
-        axes = Axes.spanning(_span("temperature", T, 0), _span("pressure", P, -math.inf if model.liquid_only else 0))
+        axes = Axes.spanning(
+            _span(QUANTITIES["T"], T, 0), _span(QUANTITIES["P"], P, -math.inf if model.liquid_only else 0)
+        )
         random = np.random.default_rng(0)
         sample = model.solve(*axes.states(*(random.uniform(0, cells, 20_000) for cells in axes.shape)), names)
         if (sample.status > Status.EXTRAPOLATED).all():
@@ -134,15 +142,14 @@ class Table(Calculator):
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Table":
-        return cls._decode(storage.read(Path(path)), str(path))
+        return cls._decode(storage.read(Path(path)), str(path), os.path.abspath(path))
 
     @classmethod
-    def _decode(cls, content: bytes, origin: str = "The table") -> "Table":
+    def _decode(cls, content: bytes, origin: str = "The table", file: str | None = None) -> "Table":
         description, axes, patches = storage.decode(content, origin)
-        table = cls(
-            load(params=ParameterSet.from_dict(description.get("parameters"), origin)), axes, patches, description
-        )
-        table._content = content
+        parameters = replace(ParameterSet.from_dict(description.get("parameters"), origin), file=file)
+        table = cls(load(params=parameters), axes, patches, description)
+        table._content, table._opened = content, file is not None
         return table
 
     @cached_property
@@ -156,7 +163,8 @@ class Table(Calculator):
         return f"<fasteos table of {self.model.name} for {self.fluid.name}, tolerance {self.tolerance:g}>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        with replacing(Path(path)) as file:
+        # A table that is saved over its own file changes nothing.
+        with replacing(Path(path), reads=[] if self._opened else self.files) as file:
             file.write(self._content)
 
     @cached_property
@@ -194,6 +202,11 @@ class Table(Calculator):
     def _why_not(self, name: str) -> str:
         return "this table was built without it (see `fasteos table build --props`)"
 
+    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        edges = (*self.axes.temperature_K, *self.axes.pressure_Pa)
+        yield from beyond(Status.OUT_OF_RANGE, columns["T"], columns["P"], edges, "the table")
+        yield from self.model.explain(request, columns)
+
     def prepare(self, props: Iterable[str] = ()) -> None:
         self.model.prepare(props)
         self.density(self.axes.temperature_K[0], self.axes.pressure_Pa[0])
@@ -208,7 +221,7 @@ class Table(Calculator):
 
     def uses_solver(self, T: ArrayLike, P: ArrayLike) -> Any:
         """Which rows lie in the range but in no patch."""
-        (T, P), restore = flatten(T, P)
+        (T, P), restore = flatten(*self._in_si(T=T, P=P))
         status = np.empty(T.size, np.uint8)
         kernel.solve(self._block, 0, T, P, np.empty(T.size), np.empty(T.size, np.uint8), status)
         return restore(status == Status.NOT_CONVERGED)

@@ -1,21 +1,19 @@
 """Measures a table against its exact model, at states that were not fitted."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from fasteos.status import Status
 from fasteos.tables.refinement import planes
-
-if TYPE_CHECKING:
-    from fasteos.tables.table import Table
+from fasteos.tables.tabulated import Tabulated
 
 EVEN_STATES = 400_000
 STATES_PER_PATCH = 12
 
 
-def errors(table: "Table", T: Floats, P: Floats, threads: int | None = None) -> Floats:
+def errors(table: Tabulated, T: Floats, P: Floats, threads: int | None = None) -> Floats:
     """The largest relative error among density and the properties: 0 where neither has a value, 1 where one does."""
     ours, exact = (planes(each.solve(T, P, table.stored_properties, threads=threads)) for each in (table, table.model))
     with np.errstate(all="ignore"):
@@ -23,13 +21,13 @@ def errors(table: "Table", T: Floats, P: Floats, threads: int | None = None) -> 
     return np.where(np.isnan(error), np.isnan(ours) != np.isnan(exact), error).max(axis=1)
 
 
-def states_in_patches(table: "Table", random: np.random.Generator) -> tuple[Floats, Floats]:
+def states_in_patches(table: Tabulated, random: np.random.Generator) -> tuple[Floats, Floats]:
     """The same number in each patch, so that small ones, where the surface is hardest, are tried as well."""
     x, y, width, height = np.repeat(table.patches.boxes, STATES_PER_PATCH, axis=0).T
     return table.axes.states(x + width * random.random(x.size), y + height * random.random(y.size))
 
 
-def verify(table: "Table", random: np.random.Generator, threads: int | None) -> dict[str, Any]:
+def verify(table: Tabulated, random: np.random.Generator, threads: int | None) -> dict[str, Any]:
     T, P = table.axes.states(*(random.uniform(0, cells, EVEN_STATES) for cells in table.axes.shape))
     even, crowded = errors(table, T, P, threads), errors(table, *states_in_patches(table, random), threads)
     has_value = table.model.solve(T, P, threads=threads).status <= Status.EXTRAPOLATED

@@ -5,11 +5,12 @@ ln(delta) + c0 + c1 tau + (c2 + c3 tau) ln(tau) + sum(n tau**t) + sum(n ln(c + d
 
 from typing import NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.elementary import exp, log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import advance, read, scratch, width
 from fasteos_kernels.limits import SeriesTerm
-from fasteos_kernels.rows import load_rows, store_rows
+from fasteos_kernels.solvers.rows import load_rows, store_rows
 
 
 class IdealGas(NamedTuple):

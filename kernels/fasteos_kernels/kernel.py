@@ -5,32 +5,29 @@ import logging
 import os
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fasteos_kernels.lanes import Pointer, inline
+from fasteos_kernels.batch import ENTRY_NAME, Batch
+from fasteos_kernels.errors import CompileError
+from fasteos_kernels.lanes import inline
 
-ENTRY_NAME = "fasteos_kernel"
 PROTOTYPE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * 5)
+
+TESTED_COMPILERS = "numba 0.62 to 0.68 and llvmlite 0.45 to 0.50"
 
 logger = logging.getLogger("fasteos")
 _loading = threading.Lock()
 os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
-class Batch(NamedTuple):
-    """A kernel's arguments, as the compiled code sees them."""
-
-    block: Pointer  # the model's parameters
-    option: int  # for solvers, the phase asked for
-    rows: int
-    first: Pointer  # temperature, K
-    second: Pointer  # pressure in Pa for solvers, molar density in mol/m3 for derivatives
-    values: Pointer  # one run of `rows` results after another
-    phase: Pointer  # null, with status, if only the density is wanted
-    status: Pointer
+def _address(array: Any) -> int:
+    try:  # a third of the time of `.ctypes.data`, which counts in a call for one state
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # read-only, or empty
+        return array.ctypes.data
 
 
 class Kernel:
@@ -52,8 +49,8 @@ class Kernel:
         status: NDArray[np.uint8] | None = None,
     ) -> None:
         """Run on contiguous arrays whose types and sizes the caller has checked."""
-        addresses = (None if array is None else array.ctypes.data for array in (first, second, values, phase, status))
-        self.native(block.ctypes.data, option, first.size, *addresses)
+        codes = (None, None) if phase is None or status is None else (_address(phase), _address(status))
+        self.native(_address(block), option, first.size, _address(first), _address(second), _address(values), *codes)
 
     @property
     def native(self) -> Any:
@@ -64,6 +61,20 @@ class Kernel:
                     self._native = self._load()
         return self._native
 
+    def _compile(self) -> bytes:
+        try:
+            from fasteos_kernels.toolchain.compiler import object_code
+
+            return object_code(self.function)
+        except Exception as error:  # the compiler uses private parts of Numba, which can fail in any way
+            from importlib.metadata import version
+
+            cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+            raise CompileError(
+                f"The {self.name} kernel does not compile with numba {version('numba')} and llvmlite "
+                f"{version('llvmlite')} ({cause}). fasteos is tested with {TESTED_COMPILERS}: install those."
+            ) from error
+
     def _load(self) -> Any:
         import llvmlite.binding as llvm
 
@@ -71,11 +82,10 @@ class Kernel:
 
         code = cache.fetch(self.name)
         if code is None:
-            logger.warning("Compiling the %s kernel for this processor. Later runs reuse it.", self.name)
-            from fasteos_kernels.toolchain.compiler import object_code
-
-            code = object_code(self.function)
-            cache.keep(self.name, code)
+            logger.warning("Compiling the %s kernel for this processor.", self.name)
+            code = self._compile()
+            if warning := cache.keep(self.name, code):
+                logger.warning("Warning: %s", warning)
         # The engine owns the memory that the code lies in.
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target.target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))

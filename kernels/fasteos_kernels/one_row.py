@@ -3,12 +3,15 @@
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.extending import intrinsic
 
+from fasteos_kernels import table
 from fasteos_kernels.codes import NOT_CONVERGED
+from fasteos_kernels.kernel import PROTOTYPE
 from fasteos_kernels.table import look_up
 from fasteos_kernels.toolchain.compiler import FLOATS
 from fasteos_kernels.toolchain.inlining import register_inline_functions
@@ -40,13 +43,26 @@ def _call_kernel(typing_context: Any, address: Any, block: Any, T: Any, P: Any) 
     return result(types.int64, FLOATS, types.float64, types.float64), lower
 
 
-@numba.njit(nogil=True, error_model="numpy")
-def solve(handle: Any, T: float, P: float) -> tuple[float, int, int]:
+def _solve_in_python(handle: Any, T: float, P: float) -> tuple[float, int, int]:
+    """With NUMBA_DISABLE_JIT nothing here is compiled, so call the kernels that are."""
+    state, value, codes = np.array([[T], [P]], np.float64), np.empty(1), np.empty((2, 1), np.uint8)
+    table.solve(handle.table, 0, state[0], state[1], value, codes[0], codes[1])
+    if codes[1] == NOT_CONVERGED:
+        PROTOTYPE(handle.solver)(
+            handle.model.ctypes.data, 0, 1, *(each.ctypes.data for each in (*state, value, *codes))
+        )
+    return value.item(), codes[0].item(), codes[1].item()
+
+
+def _solve(handle: Any, T: float, P: float) -> tuple[float, int, int]:
     """Density in kg/m3, phase and status of the stable state. `handle` is a table's `.handle`."""
     density, phase, status = look_up(_pointer(handle.table), 0, float(T), float(P))
     if status == NOT_CONVERGED:
         return _call_kernel(handle.solver, _pointer(handle.model), T, P)
     return density, numba.uint8(phase), numba.uint8(status)
+
+
+solve: Any = _solve_in_python if config.DISABLE_JIT else numba.njit(nogil=True, error_model="numpy")(_solve)
 
 
 @numba.njit(nogil=True, error_model="numpy")

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import EXTRAPOLATED, INVALID_INPUT, NO_PHASE, NOT_CONVERGED, OUT_OF_RANGE
 from fasteos_kernels.elementary import octaves
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import (
     Lanes,
     Pointer,
@@ -23,7 +24,7 @@ from fasteos_kernels.lanes import (
     width,
 )
 from fasteos_kernels.limits import label
-from fasteos_kernels.rows import Solution, is_valid, load_rows, store_rows
+from fasteos_kernels.solvers.rows import Solution, is_valid, load_rows, store_rows
 
 DEGREE = 5
 # (i, j) of each coefficient of u**i v**j, in the order stored.

@@ -73,7 +73,7 @@ def test_a_parameter_file_a_table_and_pickles():
     ("job", "folder", "done"),
     [
         ("grid --fluid CO2 --model pr -T 300:400:3 -P 1e5:1e6:2 --chunk-rows 2", "parts-1", 4),
-        ("run log.csv --fluid CO2 --props cp --chunk-rows 3", "log-parts-1", 6),
+        ("run log.csv --fluid CO2 --props cp --chunk-rows 3", "log-parts-1", 5),
     ],
 )
 def test_a_half_done_folder_is_finished(cli, stored, job, folder, done):

@@ -2,23 +2,25 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.arrays import Codes, Floats, flatten
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.shared.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
+from fasteos.models.shared.edges import edge_cases
 from fasteos.models.shared.saturation import Saturation
 from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs, State
+from fasteos.reasons import Case
+from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
+from fasteos.runtime.threads import for_chunks
 from fasteos.status import Status
-from fasteos.threads import for_chunks
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.limits import Limits
@@ -106,6 +108,9 @@ class Model(Calculator):
             return f"it needs the ideal-gas heat capacity, which {self.fluid.name} lacks"
         return f"this {self.name} model does not reach the ideal gas, so it has no Helmholtz energy"
 
+    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        return edge_cases(self.equation.limits, self.fluid, self.liquid_only, request, columns)
+
     def prepare(self, props: Iterable[str] = ()) -> None:
         self.solve(np.full(1, 300.0), 1e5, props)
 
@@ -130,7 +135,7 @@ class Model(Calculator):
         missing = np.flatnonzero(status > Status.EXTRAPOLATED)
         with np.errstate(all="ignore"):
             for name, column in props.items():
-                column[:] = PROPERTIES[name].formula(state)
+                column[:] = PROPERTIES[name].evaluate(state)
                 column[missing] = np.nan
 
     def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Floats:
@@ -159,15 +164,18 @@ class Model(Calculator):
     def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
         """Pa, from kg/m3. This is the equation of one phase, also between the saturated densities."""
         self.check()
-        (T, density), restore = flatten(T, density)
-        result = np.empty(T.size)
 
-        def work(rows: slice) -> None:
-            with np.errstate(all="ignore"):
-                result[rows] = self._pressure(T[rows], self._molar(T[rows], density[rows]))
+        def evaluate(threads: int | None, T: Floats, density: Floats) -> list[Floats]:
+            result = np.empty(T.size)
 
-        for_chunks(T.size, work, threads)
-        return restore(result)
+            def work(rows: slice) -> None:
+                with np.errstate(all="ignore"):
+                    result[rows] = self._pressure(T[rows], self._molar(T[rows], density[rows]))
+
+            for_chunks(T.size, work, threads)
+            return [result]
+
+        return elementwise(evaluate, self._in_si(T=T, density=density), (np.float64,), threads)[0]
 
     def isothermal_change(self, T: ArrayLike, density_from: ArrayLike, density_to: ArrayLike) -> Change:
         """Entropy, enthalpy and Gibbs energy at the second density (kg/m3) less those at the first.
@@ -175,7 +183,7 @@ class Model(Calculator):
         It integrates P(T, rho), so it also serves models without a Helmholtz energy.
         """
         self.check()
-        (T, first, last), restore = flatten(T, density_from, density_to)
+        (T, first, last), restore = flatten(*self._in_si(T=T, density=density_from), *self._in_si(density=density_to))
         first, last = self._molar(T, first), self._molar(T, last)
         span, R = np.log(last / first), self.gas_constant / self.equation.block[0]
         helmholtz, entropy = np.zeros(T.size), np.zeros(T.size)
@@ -195,7 +203,7 @@ class Model(Calculator):
     def saturation(self, T: ArrayLike, *, threads: int | None = None) -> Saturation:
         """The saturation pressure and both densities. Above the critical temperature the status is NO_ROOT."""
         self.check()
-        (T,), restore = flatten(T)
+        (T,), restore = flatten(*self._in_si(T=T))
         limits = self.equation.limits
         covered = (limits.lowest_temperature <= T) & (limits.highest_temperature >= T)
         values = np.empty((4, T.size))

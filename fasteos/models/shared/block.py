@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
+from fasteos.runtime.arrays import Floats
 from fasteos.status import Status
 from fasteos_kernels.ideal_gas import Einstein, IdealGas
 from fasteos_kernels.kernel import Kernel

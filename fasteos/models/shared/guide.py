@@ -1,15 +1,15 @@
-"""Builds the table of starting densities that `fasteos_kernels.guide` reads."""
+"""Builds the table of starting densities that `fasteos_kernels.solvers.guide` reads."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.models.shared.block import Equation
 from fasteos.models.shared.critical import CriticalPoint
+from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
-from fasteos_kernels.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, PRESSURE_SCALE, Guide
+from fasteos_kernels.solvers.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, PRESSURE_SCALE, Guide
 
 # Rows this close to the dividing curve, in relative pressure, go to the careful solver. It is wider than the
 # loop of any isotherm within NEAR_CRITICAL of the critical temperature.

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.models.shared.block import Equation, vapor_pressure
 from fasteos.models.shared.critical import CriticalPoint
+from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
 
 

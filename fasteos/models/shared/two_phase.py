@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.arrays import Floats
 from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import Equation, vapor_pressure
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.guide import guide_section
 from fasteos.models.shared.saturation import coexistence
+from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
-from fasteos_kernels.branches import Branches
+from fasteos_kernels.solvers.branches import Branches
 
 
 class TwoPhaseModel(Model):

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, OK, VAPOR
-from fasteos_kernels.cubic_roots import isolated_root, other_roots
 from fasteos_kernels.elementary import ROUGH_LOG_ERROR, log, rate, rough_log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import (
     Lanes,
     Mask,
@@ -21,7 +21,8 @@ from fasteos_kernels.lanes import (
     where,
 )
 from fasteos_kernels.limits import equation_of
-from fasteos_kernels.rows import Solution, differentiate_rows, solve_rows, status_of
+from fasteos_kernels.solvers.cubic_roots import isolated_root, other_roots
+from fasteos_kernels.solvers.rows import Solution, differentiate_rows, solve_rows, status_of
 
 
 class Cubic(NamedTuple):

@@ -2,14 +2,15 @@
 
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import LIQUID, NO_ROOT, OUT_OF_RANGE, VAPOR
-from fasteos_kernels.coefficient import coefficient
 from fasteos_kernels.elementary import log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.equations.coefficient import coefficient
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, minimum, polynomial, read, spread, where
 from fasteos_kernels.limits import Limits, equation_of, vapor_pressure
-from fasteos_kernels.roots import Path, follow_branch
-from fasteos_kernels.rows import Solution, differentiate_rows, liquid_only_status, solve_rows
+from fasteos_kernels.solvers.roots import Path, follow_branch
+from fasteos_kernels.solvers.rows import Solution, differentiate_rows, liquid_only_status, solve_rows
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 

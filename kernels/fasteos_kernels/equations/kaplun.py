@@ -7,11 +7,12 @@ where Ik is the integral of y**k dw/w and y = w / (1 - Zc w).
 
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.elementary import exp, log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, inline, polynomial, read
-from fasteos_kernels.rows import differentiate_rows, solve_rows
-from fasteos_kernels.two_phase import two_phase_solvers
+from fasteos_kernels.solvers.rows import differentiate_rows, solve_rows
+from fasteos_kernels.solvers.two_phase import two_phase_solvers
 
 
 class Kaplun(NamedTuple):

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import NO_ROOT, OK
 from fasteos_kernels.equations import multiparameter
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, maximum, read, spread, where
 from fasteos_kernels.limits import equation_of
-from fasteos_kernels.rows import Solution, Solver, solve_rows
+from fasteos_kernels.solvers.rows import Solution, Solver, solve_rows
 
 
 class Component(NamedTuple):

@@ -5,11 +5,12 @@ Z = 1 - E y / (1 + d y) + A y / ((1 - LAMBDA y) (1 - c y)),   A = alpha / b,   E
 
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.elementary import log, rate
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, inline, read
-from fasteos_kernels.rows import differentiate_rows, solve_rows
-from fasteos_kernels.two_phase import two_phase_solvers
+from fasteos_kernels.solvers.rows import differentiate_rows, solve_rows
+from fasteos_kernels.solvers.two_phase import two_phase_solvers
 
 LAMBDA = 0.55
 D = 0.22 * LAMBDA

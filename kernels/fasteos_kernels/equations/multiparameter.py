@@ -6,12 +6,13 @@ temperature is summed into the slots once per row, so a Newton step costs one ex
 
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.elementary import exp, log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, advance, copysign, inline, load, maximum, read, spread, store, width
-from fasteos_kernels.roots import isotherm
-from fasteos_kernels.rows import WORKSPACE_PACKS, differentiate_rows, solve_rows
-from fasteos_kernels.two_phase import two_phase_solvers
+from fasteos_kernels.solvers.roots import isotherm
+from fasteos_kernels.solvers.rows import WORKSPACE_PACKS, differentiate_rows, solve_rows
+from fasteos_kernels.solvers.two_phase import two_phase_solvers
 
 # The workspace holds delta**0 to delta**HIGHEST_POWER, then the slots.
 HIGHEST_POWER = 15

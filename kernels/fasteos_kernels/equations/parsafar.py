@@ -6,9 +6,10 @@ a has one expression for the gas and a choice of two for the liquid. Each holds 
 import math
 from typing import Any, NamedTuple
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import LIQUID, NO_PHASE, NO_ROOT, OUT_OF_RANGE, VAPOR
 from fasteos_kernels.elementary import exp, log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import (
     Lanes,
     Pointer,
@@ -23,8 +24,8 @@ from fasteos_kernels.lanes import (
     where,
 )
 from fasteos_kernels.limits import Limits, equation_of, vapor_pressure
-from fasteos_kernels.roots import Path, follow_branch
-from fasteos_kernels.rows import Solution, differentiate_rows, solve_rows
+from fasteos_kernels.solvers.roots import Path, follow_branch
+from fasteos_kernels.solvers.rows import Solution, differentiate_rows, solve_rows
 
 # The gas has a = A Vr**(n + 1). A and n are polynomials in Tr, plus terms in Tr**-6 and Tr**-8.
 GAS_A = (2.60335, -2.42252, 1.32392, -0.30790, 0.02601, -0.87883, -0.02266)

@@ -7,15 +7,16 @@ unstable root and a false gas.
 import math
 from typing import Any
 
+from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import LIQUID, NO_ROOT, NOT_CONVERGED, OUT_OF_RANGE
-from fasteos_kernels.coefficient import coefficient
-from fasteos_kernels.cubic_roots import isolated_root, other_roots
 from fasteos_kernels.elementary import log
-from fasteos_kernels.kernel import Batch, Kernel
+from fasteos_kernels.equations.coefficient import coefficient
+from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, any_lane, inline, maximum, polynomial, spread, where
 from fasteos_kernels.limits import equation_of
-from fasteos_kernels.roots import Path, follow_branch, halley_step, polish
-from fasteos_kernels.rows import Solution, differentiate_rows, liquid_only_status, solve_rows, status_of
+from fasteos_kernels.solvers.cubic_roots import isolated_root, other_roots
+from fasteos_kernels.solvers.roots import Path, follow_branch, halley_step, polish
+from fasteos_kernels.solvers.rows import Solution, differentiate_rows, liquid_only_status, solve_rows, status_of
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 START = (3.944, 8.286, 5.961)  # fitted for -0.13 < e < 0.35

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import config
 from numba.core.compiler_lock import global_compiler_lock
 
-from fasteos_kernels.kernel import ENTRY_NAME, Batch
+from fasteos_kernels.batch import ENTRY_NAME, Batch
 from fasteos_kernels.toolchain.inlining import register_inline_functions, translate
 from fasteos_kernels.toolchain.target import is_avx2, target_machine
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -10,14 +11,18 @@ import llvmlite.binding as llvm
 @functools.cache
 def processor() -> tuple[str, str]:
     """LLVM's name for the processor, and its feature list."""
-    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    chosen = os.environ.get("NUMBA_CPU_NAME")
     features = os.environ.get("NUMBA_CPU_FEATURES")
     if features is None:
         try:
-            features = "" if name == "generic" else llvm.get_host_cpu_features().flatten()
+            features = "" if chosen == "generic" else llvm.get_host_cpu_features().flatten()
         except RuntimeError:  # LLVM cannot list features on every system
             features = ""
-    return name, features
+        if os.environ.get("NUMBA_ENABLE_AVX", "1").strip() == "0":
+            # Each of these implies AVX, so LLVM would turn it on again.
+            features = re.sub(r"\+(?=avx|fma|f16c|vaes|vpclmulqdq|xop|sha512|sm3|sm4|amx)", "-", features)
+    # A processor that LLVM does not know is named "generic" too, and keeps its features.
+    return chosen or llvm.get_host_cpu_name(), features
 
 
 def is_avx2() -> bool:

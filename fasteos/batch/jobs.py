@@ -1,0 +1,243 @@
+"""`run` and `grid`: the commands of those names, for Python. Each option is a keyword."""
+
+import os
+import time
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from fasteos.batch import manifest
+from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
+from fasteos.batch.job import Job
+from fasteos.batch.parts import FolderOutput, on_threads, run_to_folder
+from fasteos.batch.pipeline import run_to_file
+from fasteos.batch.progress import Progress, Watcher
+from fasteos.batch.recipe import Recipe
+from fasteos.batch.states import FluidByRow, OneFluid, Request
+from fasteos.batch.summary import Counts, Summary
+from fasteos.calculation import Calculation
+from fasteos.errors import FasteosError, UsageError
+from fasteos.io.axes import parse_axis
+from fasteos.io.doubts import lists_both_phases
+from fasteos.io.frames import Added
+from fasteos.io.grid import grid_source
+from fasteos.io.options import Assignments, ReadOptions, wanted_columns
+from fasteos.io.output import FileOutput
+from fasteos.io.source import Source
+from fasteos.quantities import Quantity, assignments, find_quantity
+from fasteos.runtime.guard import Name, protect
+from fasteos.runtime.threads import thread_count
+from fasteos.status import Status
+
+
+class StrictFailure(FasteosError):
+    """The output is complete, but some rows are not ok. `summary` is the job's."""
+
+    def __init__(self, summary: Summary) -> None:
+        flagged = summary.rows - summary.counts["ok"]
+        super().__init__(
+            f"{flagged:,} of {summary.rows:,} rows are not ok, and --strict was given. The output is complete."
+        )
+        self.summary = summary
+
+
+@dataclass
+class Options:
+    """What `run` and `grid` both take. docs/commands.md describes each."""
+
+    output: Any
+    _: KW_ONLY
+    fluid: Any = None
+    model: Any = None
+    params: Any = None
+    table: Any = None
+    volume_shift: float | str | None = None
+    molar_mass: float | str | None = None
+    calculator: Calculation | None = None  # instead of the six above
+    props: Iterable[str] | str | None = None
+    phase: Any = "stable"
+    out_unit: Assignments = None
+    prefix: str = ""
+    compression: str = "snappy"
+    chunk_rows: int = CHUNK_ROWS
+    threads: int | None = None
+    resume: bool = False
+    overwrite: bool = False
+    scheduler: str | None = None
+    worker_wait: float = WORKER_WAIT
+    strict: bool = False
+    quiet: bool = False  # Python prints no summary either way
+    progress: Watcher | None = None
+
+    def __post_init__(self) -> None:
+        self.started, self.output = time.perf_counter(), os.fspath(self.output)
+        self.is_folder = self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)
+        self.tracker = Progress(self.progress)
+        if not self.is_folder and (self.resume or self.scheduler):
+            raise UsageError("--resume and --scheduler need a folder as output, as in -o out/")
+        if self.resume and self.overwrite:
+            raise UsageError("Give --resume or --overwrite, not both.")
+        if self.compression not in COMPRESSIONS:
+            raise UsageError(f"Unknown compression {self.compression!r}. Choose from: {', '.join(COMPRESSIONS)}.")
+        if not isinstance(self.chunk_rows, int) or self.chunk_rows < 1:
+            raise UsageError(f"chunk_rows must be a whole number, 1 or more, not {self.chunk_rows!r}.")
+
+    @property
+    def folder(self) -> FolderOutput:
+        return FolderOutput(Path(self.output), self.compression, self.resume, self.overwrite)
+
+    def job(self, given: Any, fluid_column: str | None = None) -> Job:
+        """Refuses an unknown fluid, model, property or unit before any file is touched."""
+        recipe = Recipe(**{each.name: getattr(self, each.name) for each in fields(Recipe)})
+        if (calculation := self.calculator) is None:
+            recipe = (recipe.from_anywhere() if self.scheduler else recipe).check(bool(fluid_column))
+            request = Request.of(self.props, self.phase)
+            calculation = FluidByRow(recipe, request, fluid_column) if fluid_column else OneFluid(recipe, request)
+        elif not isinstance(calculation, Calculation) or recipe != Recipe() or self.props or fluid_column:
+            raise UsageError(
+                "`calculator` is a fasteos.Calculation, and takes the place of the fluid, model and props."
+            )
+        protect(calculation.files, [self.output])
+        return Job(calculation, Added.of(calculation, self.prefix, self.out_unit))
+
+    def _write(self, job: Job, source: Source, file: FileOutput) -> int:
+        threads = thread_count(self.threads)
+        if not self.is_folder:
+            run_to_file(job, source, file, threads, self.chunk_rows, self.tracker)
+            return 0
+        if self.scheduler:
+            from fasteos.batch.cluster import on_cluster
+
+            executor = on_cluster(self.scheduler, threads, self.worker_wait)
+        else:
+            job.calculation.prepare()
+            executor = on_threads(threads)
+        return run_to_folder(job, source, self.folder, executor, self.chunk_rows, self.tracker, not self.scheduler)
+
+    def execute(self, job: Job, source: Source, file: FileOutput, files: list[str]) -> Summary:
+        readers, tracker = [each.reader for each in source.inputs], self.tracker
+        job.check(source)
+        tracker.tell(source.notes)
+        extents = [each.extent for each in readers]
+        tracker.extent = None if None in extents else sum(filter(None, extents))
+        reused = self._write(job, source, file)
+        constants = {
+            find_quantity(name, job.calculation.inputs): value for name, value in source.inputs[0].constants.items()
+        }
+        summary = Summary(
+            self.output,
+            tracker.total.rows,
+            Counts({Status(code).name.lower(): count for code, count in enumerate(tracker.total.counts) if count}),
+            dict(tracker.total.reasons.most_common()),
+            list(tracker.notes),
+            files,
+            time.perf_counter() - self.started,
+            reused,
+            job.calculation.subject,
+            [each.describe() for each in source.columns]
+            + [
+                f"{each.label} {value:.10g} {each.unit.symbol}".strip() + " in every row"
+                for each, value in constants.items()
+            ],
+            list(dict.fromkeys(remark for each in readers for remark in each.remarks))[:5],
+        )
+        if self.strict and summary.counts["ok"] < summary.rows:
+            raise StrictFailure(summary)
+        return summary
+
+
+def _by_quantity(among: Iterable[Quantity] | None, more: Assignments, option: str, **named: Any) -> dict[Quantity, Any]:
+    pairs = [*((name, value) for name, value in named.items() if value is not None), *assignments(more, option).items()]
+    found = {find_quantity(name, among): value for name, value in pairs}
+    if len(found) < len(pairs):
+        raise UsageError("A quantity is given twice.")
+    return found
+
+
+def _usage(parse: Any, *arguments: Any) -> Any:
+    try:
+        return parse(*arguments)
+    except FasteosError as error:
+        raise UsageError(str(error)) from None
+
+
+def run(
+    inputs: Name | Iterable[Name],
+    output: Name,
+    *,
+    given: Iterable[str] | str | None = None,
+    T: Any = None,
+    P: Any = None,
+    set: Assignments = None,
+    col: Assignments = None,
+    unit: Assignments = None,
+    t_col: str | None = None,
+    p_col: str | None = None,
+    t_unit: str | None = None,
+    p_unit: str | None = None,
+    fluid_col: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    block: int | None = None,
+    typed: bool = False,
+    same_dialect: bool = False,
+    **options: Any,
+) -> Summary:
+    """Add density, phase and status to every row of the inputs: files, globs or folders.
+
+    `T`, `P` and `set` give a constant for a column that the files lack, in SI or as text such as "1atm".
+    `col`, `unit` and `out_unit` map quantities to text. `options` are the fields of `Options`.
+    """
+    shared, col = Options(output, **options), assignments(col, "--col")
+    job = shared.job(given, fluid_col or (None if shared.calculator else col.get("fluid")))
+    calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)
+    constants = {
+        quantity: _usage(quantity.parse, value, calculation.molar_mass)
+        for quantity, value in _by_quantity(calculation.inputs, set, "--set", T=T, P=P).items()
+    }
+    if len(constants) == len(calculation.inputs):
+        raise UsageError("Every input is a constant, so the file would add nothing. Use `fasteos point`.")
+    flags = {"t_col": t_col, "p_col": p_col, "t_unit": t_unit, "p_unit": p_unit, "fluid_col": fluid_col}
+    wanted = wanted_columns((each for each in calculation.inputs if each not in constants), col, unit, flags)
+    target = "typed" if shared.is_folder else file.target
+    # One file's metadata can hold a pandas index. A folder that was begun without a column for it stays so.
+    index = "metadata" if target == "typed" and not shared.is_folder else "column"
+    source = Source.open(
+        [os.fspath(each) for each in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)],
+        ReadOptions(wanted, encoding, decimal, sheet, block, target),
+        constants=constants,
+        output=shared.output,
+        added=tuple(job.added.labels),
+        index="nowhere" if shared.is_folder and shared.folder.continues_unstamped() else index,
+        typed=typed,
+        opened=shared.tracker.opened,
+    )
+    files = [each.reader.origin for each in source.inputs]
+    manifest.refuse_unfinished(files)
+    if (shared.resume or shared.scheduler) and not all(each.reader.repeatable for each in source.inputs):
+        raise FasteosError("--resume and --scheduler need files to read again, not a pipe. Save the input first.")
+    for each in source.inputs:
+        each.in_mass_units(calculation.molar_mass)
+    if isinstance(calculation, FluidByRow):
+        calculation.column = source.inputs[0].columns[-1].name  # as the file spells it
+    if lists_both_phases(source.schema.names) and shared.phase == "stable":
+        source.inputs[0].reader.remarks += (
+            "The file has columns for both phases. For saturated states, give --phase.",
+        )
+    return shared.execute(job, source, file, files)
+
+
+def grid(output: Name, *, T: Any = None, P: Any = None, axis: Assignments = None, **options: Any) -> Summary:
+    """Solve every combination of the axes: T, P, and then those of `axis`. The last varies fastest.
+
+    An axis is text such as "1bar:90bar:100:log" or "280,300,350", or numbers in SI.
+    """
+    shared = Options(output, **options)
+    texts = _by_quantity(shared.calculator.inputs if shared.calculator else None, axis, "--axis", T=T, P=P)
+    if len(texts) != (len(shared.calculator.inputs) if shared.calculator else 2):
+        raise UsageError("Give an axis for each input, as in -T 220:600:20 -P 1bar:500bar:10.")
+    job = shared.job([each.name for each in texts])
+    axes = {each: _usage(parse_axis, each, text, None, job.calculation.molar_mass) for each, text in texts.items()}
+    return shared.execute(job, grid_source(axes), FileOutput(shared.output, shared.compression), [])

@@ -1,0 +1,75 @@
+"""How a job names its model or table. With names and paths, it is small enough to go with every task."""
+
+import functools
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fasteos.calculator import Calculator
+from fasteos.errors import UsageError
+from fasteos.loading import load
+from fasteos.units import parse_quantity
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each of the first four is a name or a path, or the object itself."""
+
+    fluid: Any = None
+    model: Any = None
+    params: Any = None
+    table: Any = None
+    volume_shift: Any = None  # m3/mol, or text with a unit
+    molar_mass: Any = None  # kg/mol, likewise
+
+    def __post_init__(self) -> None:
+        for name in ("params", "table"):
+            if isinstance(value := getattr(self, name), os.PathLike):
+                object.__setattr__(self, name, os.fspath(value))
+        for name, dimension in (("volume_shift", "molar volume"), ("molar_mass", "molar mass")):
+            if isinstance(value := getattr(self, name), str):
+                object.__setattr__(self, name, parse_quantity(dimension, value, None))
+
+    def check(self, fluid_by_row: bool = False) -> "Recipe":
+        adjusted = self.params or self.volume_shift is not None or self.molar_mass
+        loaded = isinstance(self.model, Calculator)
+        if loaded and (self.fluid or self.table or adjusted or fluid_by_row):
+            raise UsageError("A loaded model or table already has its fluid and parameters. Leave those out.")
+        if fluid_by_row and (self.fluid or self.table or adjusted):
+            raise UsageError("--fluid-col goes with --model only, not with a fluid, parameters or a table.")
+        if not (fluid_by_row or loaded or self.fluid or self.params or self.table):
+            raise UsageError("Say which fluid: give --fluid NAME, --params FILE or --table FILE.")
+        if self.table and adjusted:
+            raise UsageError("A table carries its own parameters, so --table cannot go with others.")
+        return self
+
+    @property
+    def paths(self) -> dict[str, str]:
+        files = {"params": self.params, "table": self.table}
+        return {name: path for name, path in files.items() if isinstance(path, str) and os.path.isfile(path)}
+
+    def from_anywhere(self) -> "Recipe":
+        """A cluster's workers have other working folders."""
+        return replace(self, **{name: os.path.abspath(path) for name, path in self.paths.items()})
+
+    def load(self) -> Calculator:
+        """Loaded once in each process, and again if its file has changed."""
+        if not all(isinstance(each, str | float | None) for each in vars(self).values()):
+            return _load.__wrapped__(self, ())
+        stats = ((os.path.abspath(path), os.stat(path)) for path in self.paths.values())
+        return _load(self, tuple((path, each.st_ino, each.st_size, each.st_mtime_ns) for path, each in stats))
+
+
+@functools.lru_cache(maxsize=4)
+def _load(recipe: Recipe, versions: tuple[Any, ...]) -> Calculator:
+    if isinstance(recipe.model, Calculator):
+        return recipe.model
+    if recipe.table is None:
+        return load(
+            recipe.fluid, recipe.model, recipe.params, volume_shift=recipe.volume_shift, molar_mass=recipe.molar_mass
+        )
+    from fasteos.tables import Table
+
+    table = recipe.table if isinstance(recipe.table, Table) else Table.open(recipe.table)
+    load(recipe.fluid, recipe.model, table.parameters)  # refuses a fluid or a model that is not the table's
+    return table

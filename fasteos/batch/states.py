@@ -1,0 +1,189 @@
+"""The calculations that fasteos itself brings to a job: states of one fluid, or of a fluid for each row."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fasteos.batch.recipe import Recipe
+from fasteos.calculation import Calculation, Solved
+from fasteos.calculator import Calculator
+from fasteos.errors import FasteosError
+from fasteos.loading import cached_load, model_class
+from fasteos.models import catalogue
+from fasteos.models.shared.edges import near_saturation
+from fasteos.properties import property_names
+from fasteos.quantities import QUANTITIES
+from fasteos.runtime.arrays import Floats
+from fasteos.status import SINGLE_PHASES, STABLE, Status, phase_request
+
+MOST_UNKNOWN_NAMES = 1000
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of each row, whichever its fluid."""
+
+    props: tuple[str, ...] = ()
+    phase: str = "stable"
+    given: tuple[str, ...] = ("T", "P")
+
+    @classmethod
+    def of(cls, props: Any, phase: Any) -> "Request":
+        phase_request(phase)
+        return cls(tuple(property_names(props)), str(getattr(phase, "name", phase)).lower())
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return ("density", *self.props)
+
+    def check(self, calculator: Calculator) -> None:
+        calculator.check(self.props)
+
+    def solve(self, calculator: Calculator, columns: Mapping[str, Any]) -> Solved:
+        result = calculator.solve(columns["T"], columns["P"], self.props, self.phase, threads=1)
+        return Solved(
+            {name: result[name] for name in self.outputs}, result.status, result.phase, result.reason_counts()
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return {"phase": self.phase}
+
+
+class _States(Calculation):
+    def __init__(self, recipe: Recipe, request: Request) -> None:
+        self.recipe, self.request, self.phases = recipe, request, SINGLE_PHASES
+        self.inputs = tuple(QUANTITIES[name] for name in request.given)
+        self.outputs = tuple(QUANTITIES[name] for name in request.outputs)
+
+    def settings(self) -> dict[str, Any]:
+        return self.describe() | {"props": list(self.request.props)}
+
+
+class OneFluid(_States):
+    """It pickles without its model, which each worker loads for itself."""
+
+    def __init__(self, recipe: Recipe, request: Request) -> None:
+        super().__init__(recipe, request)
+        request.check(self.calculator)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if name != "calculator"}
+
+    @cached_property
+    def calculator(self) -> Calculator:
+        return self.recipe.load()
+
+    @property
+    def subject(self) -> str:
+        return f"{self.calculator.fluid.name}, {self.calculator.parameters.model} model"
+
+    @property
+    def molar_mass(self) -> float | None:
+        return self.calculator.fluid.molar_mass
+
+    @property
+    def coldest(self) -> float | None:
+        return catalogue.triple_point(self.calculator.fluid)
+
+    @property
+    def files(self) -> Sequence[str]:
+        return self.calculator.files
+
+    def prepare(self) -> None:
+        self.request.solve(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))
+
+    def calculate(self, columns: dict[str, Any]) -> Solved:
+        return self.request.solve(self.calculator, columns)
+
+    def describe(self) -> dict[str, Any]:
+        parameters = self.calculator.parameters
+        described = {"fluid": parameters.fluid.name, "model": parameters.model, "parameters": parameters.to_dict()}
+        table = {"table_checksum": self.calculator.checksum} if hasattr(self.calculator, "checksum") else {}
+        return self.request.describe() | described | table
+
+    def settings(self) -> dict[str, Any]:
+        """Of the parameters, only the numbers: a later release may word a source differently."""
+        stored = (described := super().settings())["parameters"]
+        constants = {key: value for key, value in stored["fluid"].items() if isinstance(value, float)}
+        curves = [stored["fluid"].get(part) or {} for part in ("ideal_gas", "vapor_pressure", "melting")]
+        return described | {
+            "parameters": _digest([stored["parameters"], stored["range"], constants]),
+            "curves": _digest([{key: value for key, value in each.items() if key != "source"} for each in curves]),
+        }
+
+    def doubts(self, sample: Mapping[str, Floats], steps: Mapping[str, float]) -> Iterator[str]:
+        if self.request.given == ("T", "P") and phase_request(self.request.phase) == STABLE:
+            yield from near_saturation(self.calculator.fluid, sample["T"], sample["P"], steps)
+
+
+class FluidByRow(_States):
+    def __init__(self, recipe: Recipe, request: Request, column: str) -> None:
+        super().__init__(replace(recipe, model=recipe.model and model_class(recipe.model).name), request)
+        self.inputs, self.column = (*self.inputs, QUANTITIES["fluid"]), column
+
+    @property
+    def subject(self) -> str:
+        return f"fluids from {self.column!r}"
+
+    def describe(self) -> dict[str, Any]:
+        return self.request.describe() | {"fluid_column": self.column, "model": self.recipe.model}
+
+    def _for_fluid(self, name: str | None) -> tuple[Calculator | None, Status, str]:
+        """A calculator; or the status of that fluid's rows, and why."""
+        status = Status.INVALID_INPUT
+        try:
+            fluid = catalogue.find((name or "")[:100])
+            status = Status.OUT_OF_RANGE
+            self.request.check(calculator := cached_load(fluid.name, self.recipe.model))
+            return calculator, Status.OK, ""
+        except FasteosError as error:
+            return None, status, str(error) if name else "Some rows name no fluid."
+
+    @staticmethod
+    def _groups(fluids: pl.Series) -> Iterator[tuple[str | None, Any]]:
+        groups = fluids.rename("fluid").to_frame().with_row_index().group_by("fluid").agg("index").sort("fluid")
+        return ((name, rows.to_numpy().astype(np.intp)) for name, rows in zip(*groups, strict=True))
+
+    def calculate(self, columns: dict[str, Any]) -> Solved:
+        size = len(columns["fluid"])
+        values = {name: np.full(size, np.nan) for name in self.request.outputs}
+        phase, status = np.zeros(size, np.uint8), np.empty(size, np.uint8)
+        notes: list[str] = []
+        reasons: Counter[str] = Counter()
+        for name, rows in self._groups(columns["fluid"]):
+            if len(notes) > MOST_UNKNOWN_NAMES:
+                raise FasteosError(
+                    f"Column {self.column!r} has over {MOST_UNKNOWN_NAMES:,} values that are no fluid's name. "
+                    "Is it the right column?"
+                )
+            calculator, code, why = self._for_fluid(name)
+            if calculator is None:
+                notes.append(f"{why} Those rows are {code.name.lower()}.")
+                status[rows] = code
+                reasons[
+                    "the fluid is unknown" if code == Status.INVALID_INPUT else "the fluid lacks what is asked"
+                ] += rows.size
+                continue
+            part = self.request.solve(calculator, {key: columns[key].take(rows) for key in self.request.given})
+            phase[rows], status[rows] = np.asarray(part.phase), part.status
+            reasons += part.reasons
+            for key, column in values.items():
+                column[rows] = part.values[key]
+        return Solved(values, status, phase, reasons, tuple(notes))
+
+    def doubts(self, sample: Mapping[str, Any], steps: Mapping[str, float]) -> Iterator[str]:
+        if self.request.given == ("T", "P") and phase_request(self.request.phase) == STABLE:
+            for name, rows in self._groups(sample["fluid"]):
+                if rows.size > 0.05 * len(sample["fluid"]) and (calculator := self._for_fluid(name)[0]):
+                    yield from near_saturation(calculator.fluid, sample["T"][rows], sample["P"][rows], steps)

@@ -1,0 +1,33 @@
+"""Pictures are drawn without a display, and written like any other output."""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from fasteos.errors import FasteosError, missing_extra
+from fasteos.runtime.atomic import check_writable, replacing
+from fasteos.runtime.guard import Name
+
+FORMATS = ("png", "svg", "pdf", "jpg")
+
+
+def check_picture(path: Name) -> Any:
+    """Matplotlib's Figure class, or the error that drawing to `path` would end in."""
+    if Path(path).suffix[1:].lower() not in FORMATS:
+        raise FasteosError(f"Cannot draw {path}: the name must end in .{', .'.join(FORMATS)}.")
+    check_writable(Path(path))
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise missing_extra("Drawing", "plot") from None
+    return Figure
+
+
+@contextlib.contextmanager
+def figure(path: Name, title: str, inches: tuple[float, float], reads: Iterable[Name | None] = ()) -> Iterator[Any]:
+    picture = check_picture(path)(figsize=inches, layout="constrained")
+    picture.suptitle(title, parse_math=False)  # a fluid's name is the user's text, not TeX
+    yield picture
+    with replacing(Path(path), reads=reads) as file:
+        picture.savefig(file, format=Path(path).suffix[1:].lower(), dpi=110)

@@ -1,0 +1,108 @@
+"""The shipped fluids and their parameter sets. Only the files of the fluid asked for are read."""
+
+import difflib
+import functools
+import json
+import re
+from typing import Any
+
+from fasteos.errors import FasteosError
+from fasteos.fluid import Fluid
+from fasteos.models.spellings import normalise, plainer, why_not_covered
+from fasteos_data import FOLDER
+
+
+def file_name(fluid_name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", fluid_name.lower()).strip("-") + ".json"
+
+
+@functools.cache
+def index() -> list[dict[str, Any]]:
+    """For each fluid: its name, aliases, formula, CAS number and main constants."""
+    return json.loads((FOLDER / "index.json").read_bytes())["fluids"]
+
+
+@functools.cache
+def _names() -> dict[str, list[str]]:
+    """Each spelling, and the fluids that it may mean. A name or an alias outranks a formula."""
+    names: dict[str, list[str]] = {}
+    for entry in index():
+        if entry.get("formula"):
+            names.setdefault(normalise(entry["formula"]), []).append(entry["name"])
+    for entry in index():
+        names.update({normalise(alias): [entry["name"]] for alias in (*entry["aliases"], entry.get("cas")) if alias})
+    return names | {normalise(entry["name"]): [entry["name"]] for entry in index()}
+
+
+@functools.cache
+def _synonyms() -> dict[str, list[str]]:
+    """Read only for a name that is not among `_names`."""
+    names: dict[str, list[str]] = {}
+    for fluid, synonyms in json.loads((FOLDER / "synonyms.json").read_bytes())["fluids"].items():
+        for spelling in dict.fromkeys(map(normalise, synonyms)):
+            names.setdefault(spelling, []).append(fluid)
+    return names
+
+
+def _matches(name: str) -> list[str]:
+    keys = map(normalise, plainer(name[:200]))
+    return next(filter(None, (_names().get(key) or _synonyms().get(key) for key in keys)), [])
+
+
+def find(name: str) -> Fluid:
+    """The fluid with this name, synonym, formula or CAS number. Case, spaces and hyphens are ignored."""
+    if not isinstance(name, str):
+        raise FasteosError(f"A fluid is a name or a fasteos.Fluid, not {name!r}.")
+    if len(matches := _matches(name)) == 1:
+        return _read(matches[0])
+    if matches:
+        is_formula = any(normalise(entry.get("formula", "")) == normalise(name) for entry in index())
+        relation = "is the formula of" if is_formula else "could mean"
+        raise FasteosError(f"{name} {relation} {', '.join(matches)}. Name one of them.")
+    if reason := why_not_covered(name):
+        raise FasteosError(reason)
+    close = dict.fromkeys(
+        each for key in difflib.get_close_matches(normalise(name), _names(), 4) for each in _names()[key]
+    )
+    hint = f" Did you mean {' or '.join(close)}?" if close else ""
+    raise FasteosError(f"Unknown fluid {name!r}.{hint} `fasteos fluids` lists them all.")
+
+
+def is_cas(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{2,7}-\d\d-\d", text))
+
+
+def identify(name: str) -> Fluid | None:
+    """The fluid that an archive calls so, if that is beyond doubt. An organic formula may be any isomer's."""
+    matches = [] if re.fullmatch(r"C\d+H\d+\w*", name) else _matches(name)
+    return _read(matches[0]) if len(matches) == 1 else None
+
+
+@functools.cache
+def _triple_points() -> dict[str, float]:
+    return json.loads((FOLDER / "triple-points.json").read_bytes())["temperature_K"]
+
+
+def triple_point(fluid: Fluid) -> float | None:
+    """K, or an estimate. `triple_temperature` is where the reference equation starts, which can be far warmer."""
+    return _triple_points().get(fluid.name) or fluid.triple_temperature or (fluid.Tc and 0.3 * fluid.Tc)
+
+
+@functools.cache
+def _read(name: str) -> Fluid:
+    return Fluid.from_dict(json.loads((FOLDER / "fluids" / file_name(name)).read_bytes()))
+
+
+def stored_sets(model: str, fluid: Fluid) -> list[dict[str, Any]]:
+    """A model's shipped sets for a fluid, the default first. A set with the key `refused` only gives a reason."""
+    path = FOLDER / "parameters" / model / file_name(fluid.name)
+    # A user's own fluid may share a name with a shipped one, but not its parameters.
+    if not path.exists() or find(fluid.name).source != fluid.source:
+        return []
+    return json.loads(path.read_bytes())["sets"]
+
+
+def forget() -> None:
+    """Drop what was read, after the files have been regenerated."""
+    for cached in (index, _names, _synonyms, _read):
+        cached.cache_clear()

@@ -1,0 +1,58 @@
+"""How people write a fluid's name: with a state, a trade prefix, a back end or a shorthand."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+_ALKANES = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non", "dec", "undec", "dodec")
+_QUALIFIERS = (
+    r"liquid|liquefied|liq|gaseous|gas|vapou?r|supercritical|compressed|dry|anhydrous|pure|ultrapure|distilled"
+    r"|de[-]?ioni[sz]ed|demineralized|demineralised|demin|di|fresh|saturated|superheated|cryogenic|refrigerant"
+)
+_TRADE = (
+    r"freon|genetron|suva|forane|solkane|frigen|arcton|klea|solstice|opteon|refrigerant|hcfo|hcfc|hfc|hfo|cfc|pfc|hc"
+)
+_NOT_PURE = re.compile(
+    r"incomp::|%|brine|sea ?water|salt ?water|saline|solution|aqueous|\baq\b|antifreeze|coolant|humid air|moist air"
+    r"|(glycol|ethanol|ammonia|libr|nacl|cacl2)\W*(in |and )?(water|h2o)|water\W*(and )?\w*\W*(glycol|libr)"
+    r"|\b(m[ep]g|aeg|apg)\b|hydrochloric acid|\boil\b|diesel|gasoline|petrol|kerosene|jet ?(a|fuel)|milk"
+)
+
+
+def normalise(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).casefold()  # which also lowers the 2 of CO2
+    return re.sub(r"[\s_\-\u2010-\u2015]", "", plain).replace("sulph", "sulf")
+
+
+def plainer(name: str) -> Iterator[str]:
+    """The name, and then what it may stand for, less one decoration at a time."""
+    name = unicodedata.normalize("NFKC", name).strip()
+    yield name
+    yield (name := re.sub(r"(?i)^(heos|refprop)::|\.(fld|ppf)$", "", name))
+    while (
+        bare := re.sub(rf"(?i)^({_QUALIFIERS})[\s_-]+|[\s_,-]+\(?({_QUALIFIERS})\)?$|\s*\([lgv]\)$", "", name)
+    ) != name:
+        yield (name := bare)
+    if trade := re.fullmatch(rf"(?i)(?:{_TRADE})\W*R?\W*(C?\d.*)", name):
+        yield (name := f"R{trade[1]}")
+    if re.fullmatch(r"(?i)R\W*507", name):
+        yield "R507A"
+    if state := re.fullmatch(r"(?i)(?:l|g|s|sc|c)[ -]?(H2|N2|O2|Ar|He|Ne|Xe|Kr|CO2|CH4|NH3|D2)", name):
+        yield state[1]
+    if (carbons := re.fullmatch(r"(?i)(n|i|iso|neo|)[ -]?C(\d\d?)", name)) and 1 <= int(carbons[2]) <= len(_ALKANES):
+        prefix, alkane = carbons[1].lower(), f"{_ALKANES[int(carbons[2]) - 1]}ane"
+        isomers_shipped = not prefix and 4 <= int(carbons[2]) <= 6
+        yield f"{alkane}s" if isomers_shipped else {"i": "iso", "n": ""}.get(prefix, prefix) + alkane
+    yield re.sub(r"(?i)^(i[ -]|iso )", "iso", re.sub(r"(?i)^normal[ -]", "", name))
+
+
+def why_not_covered(name: str) -> str | None:
+    text = name.strip().lower()
+    if text.endswith(".mix") or "&" in text:
+        return f"{name} is a true mixture, and fasteos has no mixing rules. It has pure fluids and a few blends."
+    if _NOT_PURE.search(text):
+        return f"{name} is a solution or a mixture that fasteos does not cover. It has pure fluids and a few blends."
+    if backend := re.match(r"(pr|srk|if97|bicubic|ttse)\b.*::(.*)", text):
+        advice = f" with --model {backend[1]}" if backend[1] in ("pr", "srk") else ""
+        return f"{name} names one of CoolProp's back ends. Give the fluid {name.strip().rpartition('::')[2]}{advice}."
+    return None

@@ -1,0 +1,232 @@
+"""The one table of quantities. Headers, axes, `point`, output units, tables, exports and help text all read it."""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from fasteos.errors import FasteosError, UsageError
+from fasteos.runtime.arrays import Floats
+from fasteos.state import Needs, State
+from fasteos.units import Unit, parse_unit, si_unit, split_quantity
+
+TEXT = "text"  # the dimension of a column of names
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that a row has one value of. `dimension` is a key of `fasteos.units.UNITS`, or "text"."""
+
+    name: str
+    dimension: str = "number"
+    _: KW_ONLY
+    word: str = ""  # what messages call it, if not by its name
+    symbols: tuple[str, ...] = ()  # other names for it in options
+    headers: str = ""  # a pattern for how its column's header starts, if not with its name
+    translations: str = ""  # a pattern for a word that names it anywhere in a header, without accents
+    flag: str = ""  # of --FLAG-col and --FLAG-unit, if it has options of its own
+    needs_unit: bool = False  # a column without a unit is refused, not taken as SI
+    formula: Callable[[State], Floats] | None = None  # of a derived property
+    needs: Needs = Needs.DENSITY
+    signed: bool = False  # it can pass through zero, so a relative error needs a floor
+    additive: bool = False  # that of two phases is their mean by mass
+
+    def __reduce__(self) -> Any:
+        """A formula does not pickle, so a row of the table goes by its name."""
+        return (find_quantity, (self.name,)) if QUANTITIES.get(self.name) is self else (_restore, (self.__dict__,))
+
+    @property
+    def label(self) -> str:
+        return self.word or self.name.replace("_", " ")
+
+    @property
+    def unit(self) -> Unit:
+        return Unit("") if self.dimension == TEXT else si_unit(self.dimension)
+
+    def evaluate(self, state: State) -> Floats:
+        assert self.formula
+        return self.formula(state)
+
+    @property
+    def column(self) -> str:
+        """Its name in a file, which ends in its unit."""
+        return self.name + self.unit.suffix
+
+    @property
+    def column_option(self) -> str:
+        return f"--{self.flag}-col" if self.flag else f"--col {self.name}=HEADER"
+
+    @property
+    def unit_option(self) -> str:
+        return f"--{self.flag}-unit" if self.flag else f"--unit {self.name}=UNIT"
+
+    def parse(self, value: Any, molar_mass: float | None = None) -> float:
+        """One value in SI, from a number, from text such as 20C, or from an object with a unit."""
+        if not isinstance(value, str):
+            try:
+                return float(self.in_si(value, molar_mass))
+            except (TypeError, ValueError) as error:
+                raise FasteosError(f"The {self.label} must be one number: {error}") from None
+        number, unit = split_quantity(self.dimension, value)
+        return parse_unit(self.dimension, unit or self.unit.symbol).per_mass(molar_mass).to_si(number)
+
+    def in_si(self, values: Any, molar_mass: float | None = None) -> Any:
+        """A caller's array without its unit: that of pint, Astropy or unyt, or xarray's `units` attribute."""
+        if type(values) in (float, int, np.ndarray):
+            return values
+        labelled: Any = getattr(sys.modules.get("xarray"), "DataArray", ())
+        if isinstance(values, labelled):
+            if hasattr(values.variable._data, "magnitude"):  # `.data` would load a file's values
+                return values.copy(data=self.in_si(values.data, molar_mass))
+            stated = values.attrs.get("units")
+            return values if stated in (None, "") else self._converted(values, str(stated), molar_mass)
+        if hasattr(getattr(values, "dtype", None), "units"):  # a pandas column of pint's
+            return sys.modules["pandas"].Series(self.in_si(values.array.quantity, molar_mass), values.index)
+        if hasattr(type(values), "magnitude") and hasattr(values, "units"):
+            return self._from_pint(values, molar_mass)
+        if isinstance(values, np.ndarray) and (
+            stated := getattr(values, "unit", None) or getattr(values, "units", None)
+        ):
+            return self._converted(np.asarray(values), str(stated), molar_mass)
+        return values
+
+    def _converted(self, values: Any, stated: str, molar_mass: float | None) -> Any:
+        unit = parse_unit(self.dimension, stated).per_mass(molar_mass)
+        return values if unit[1:3] == (1, 0) else unit.to_si(values.astype(np.float64))
+
+    def _from_pint(self, values: Any, molar_mass: float | None) -> Any:
+        si = self.unit.symbol.replace("m3", "m**3").replace(" ", "*")
+        if getattr(values.magnitude, "dtype", np.float64) != np.float64:
+            values = type(values)(values.magnitude.astype(np.float64), values.units)
+        # A difference of temperatures would convert without complaint.
+        if not (self.dimension == "temperature" and "delta" in str(values.units)):
+            if values.is_compatible_with(si):
+                return values.to(si).magnitude
+            if molar_mass and "kg" in si and values.is_compatible_with(molar := si.replace("kg", "mol")):
+                return values.to(molar).magnitude * (molar_mass if si.startswith("kg") else 1 / molar_mass)
+        raise FasteosError(f"{values.units} is no unit of {self.label}, which is in {self.unit.symbol or 'no unit'}.")
+
+
+def _restore(fields: dict[str, Any]) -> Quantity:
+    return Quantity(**fields)
+
+
+def _derived(name: str, dimension: str, needs: Needs, formula: Callable[[State], Floats], **more: Any) -> Quantity:
+    return Quantity(name, dimension, formula=formula, needs=needs, **more)
+
+
+_ANY, _SURFACE, _RESIDUAL, _IDEAL = Needs.DENSITY, Needs.PRESSURE_SURFACE, Needs.RESIDUAL_ENERGY, Needs.IDEAL_GAS
+_ENERGY: dict[str, Any] = {"signed": True, "additive": True}
+_ROWS = (
+    Quantity(
+        "T",
+        "temperature",
+        word="temperature",
+        symbols=("temp",),
+        headers=r"temp[eé]ratur[ea]?|temp|t",
+        translations=r"temp(eratu+r[ea]?)?\b|температур|温度|온도",
+        flag="t",
+    ),
+    Quantity(
+        "P",
+        "pressure",
+        word="pressure",
+        headers=r"pressure|press|pres|p",
+        translations=r"\bpress?\b|pressure|druck\b|pression|presion|pressao|\bdruk\b|tryck\b|давлен|压力|圧力|압력",
+        flag="p",
+    ),
+    Quantity(
+        "density",
+        "density",
+        symbols=("rho", "D"),
+        headers=r"(?:(?:mass|molar|specific|amount)[ _]?)?density|dens|rho|\N{GREEK SMALL LETTER RHO}",
+        translations=r"dichte\b|masse volumique|densidad|densita\b",
+        needs_unit=True,
+    ),
+    Quantity(
+        "quality",
+        "fraction",
+        symbols=("Q", "x"),
+        headers=r"(?:(?:vapou?r|steam)[ _]?)?quality|dryness(?:[ _]fraction)?|q|x",
+        translations=r"dampfgehalt|\btitre\b",
+    ),
+    _derived("molar_density", "molar density", _ANY, lambda s: s.density / s.molar_mass),
+    _derived("z", "number", _ANY, lambda s: s.Z, headers=r"compressibility[ _]factor|z[ _-]?factor|z"),
+    _derived(
+        "enthalpy",
+        "energy",
+        _IDEAL,
+        lambda s: s.R * s.T * (s.energy[1] + s.Z),
+        symbols=("h",),
+        headers=r"(?:specific[ _])?enthalpy|hmass|h",
+        translations=r"enthalpie|entalpia",
+        **_ENERGY,
+    ),
+    _derived(
+        "entropy",
+        "entropy",
+        _IDEAL,
+        lambda s: s.R * (s.energy[1] - s.energy[0]),
+        symbols=("s",),
+        headers=r"(?:specific[ _])?entropy|smass|s",
+        translations=r"entropie|entropia",
+        **_ENERGY,
+    ),
+    _derived(
+        "internal_energy",
+        "energy",
+        _IDEAL,
+        lambda s: s.R * s.T * s.energy[1],
+        symbols=("u",),
+        headers=r"(?:specific[ _])?internal[ _-]?energy|umass|u",
+        translations=r"innere energie|energie interne",
+        **_ENERGY,
+    ),
+    _derived("gibbs", "energy", _IDEAL, lambda s: s.R * s.T * (s.energy[0] + s.Z), **_ENERGY),
+    _derived("cp", "entropy", _IDEAL, lambda s: s.cp),
+    _derived("cv", "entropy", _IDEAL, lambda s: s.cv),
+    _derived("sound_speed", "speed", _IDEAL, lambda s: np.sqrt(s.dp_drho * s.cp / s.cv)),
+    _derived("compressibility", "per pressure", _SURFACE, lambda s: 1 / (s.density * s.dp_drho)),
+    _derived("bulk_modulus", "modulus", _SURFACE, lambda s: s.density * s.dp_drho),
+    _derived("expansivity", "per temperature", _SURFACE, lambda s: s.dp_dt / (s.density * s.dp_drho), signed=True),
+    _derived("joule_thomson", "temperature per pressure", _IDEAL, lambda s: s.joule_thomson, signed=True),
+    _derived("fugacity_coefficient", "number", _RESIDUAL, lambda s: np.exp(s.residual[0] + s.Z - 1) / s.Z),
+    _derived("second_virial", "volume", _RESIDUAL, lambda s: s.evaluate_virial() / s.molar_mass, signed=True),
+    _derived("drho_dp", "density per pressure", _SURFACE, lambda s: 1 / s.dp_drho),
+    _derived("drho_dt", "density per temperature", _SURFACE, lambda s: -s.dp_dt / s.dp_drho, signed=True),
+    Quantity("fluid", TEXT, flag="fluid"),
+)
+QUANTITIES = {each.name: each for each in _ROWS}
+
+
+def find_quantity(name: str, among: Iterable[Quantity] | None = None) -> Quantity:
+    """By its name, its word or a symbol, in any case."""
+    choices = list(QUANTITIES.values() if among is None else among)
+    for each in choices:
+        if str(name).strip().lower() in (spelling.lower() for spelling in (each.name, each.label, *each.symbols)):
+            return each
+    raise UsageError(f"{name!r} is not one of the quantities here: {', '.join(each.name for each in choices)}.")
+
+
+def assignments(given: Mapping[str, Any] | Iterable[str] | str | None, option: str) -> dict[str, Any]:
+    """A mapping, or texts such as density=lb/ft3, as a dictionary."""
+    if given is None or isinstance(given, Mapping):
+        return dict(given or {})
+    pairs = [str(text).partition("=") for text in ([given] if isinstance(given, str) else given)]
+    for name, equals, value in pairs:
+        if not (name and equals and value):
+            raise UsageError(f"Write {option} as QUANTITY=VALUE, not {name + equals + value!r}.")
+    if len({name for name, _, _ in pairs}) < len(pairs):
+        raise UsageError(f"{option} names a quantity twice.")
+    return {name: value for name, _, value in pairs}
+
+
+def output_units(outputs: Iterable[Quantity], chosen: Any, molar_mass: float | None) -> dict[str, Unit]:
+    """What --out-unit asks for, by quantity."""
+    units, outputs = {}, list(outputs)
+    for name, text in assignments(chosen, "--out-unit").items():
+        quantity = find_quantity(name, outputs)
+        units[quantity.name] = parse_unit(quantity.dimension, text).per_mass(molar_mass)
+    return units

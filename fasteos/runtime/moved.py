@@ -1,0 +1,31 @@
+"""Keeps modules importable under the names that an earlier release gave them."""
+
+import importlib
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "arrays": "runtime.arrays",
+    "threads": "runtime.threads",
+    "catalogue": "models.catalogue",
+    "kernels": "models.kernels",
+    "frames": "io.frames",
+    "plotting": "io.plotting",
+    "recipe": "batch.recipe",
+    "deviation": "fitting.deviation",
+    "io.atomic": "runtime.atomic",
+    "io.measurements": "fitting.measurements",
+    "io.units": "units",
+}
+
+
+class MovedModules(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, inner = name.partition(".")
+        return ModuleSpec(name, self) if package == "fasteos" and inner in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(f"fasteos.{MOVED[module.__name__.partition('.')[2]]}")

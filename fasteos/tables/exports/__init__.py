@@ -1,0 +1,1 @@
+"""Tables as simulators read them: one file for each simulator."""

@@ -1,0 +1,239 @@
+"""Units as people write them, by dimension, and their conversion to SI."""
+
+import re
+import unicodedata
+from typing import Any, NamedTuple
+
+from fasteos.errors import FasteosError
+
+ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
+POUND, INCH, GRAVITY = 0.45359237, 0.0254, 9.80665
+FOOT = 12 * INCH
+PSI = POUND * GRAVITY / INCH**2
+MERCURY, WATER = 133322.387415, 1000 * GRAVITY  # Pa for each metre of height, by convention
+BTU_PER_POUND, CALORIE = 2326.0, 4.1868  # J/kg and J, of the International Table
+
+
+class Unit(NamedTuple):
+    """SI = (value + shift) * scale. `kind` tells apart the ways of giving a quantity, such as by mass or by mole."""
+
+    symbol: str
+    scale: float = 1.0
+    shift: float = 0.0
+    kind: str = ""
+
+    def to_si(self, values: Any) -> Any:
+        values = values + self.shift if self.shift else values
+        return values * self.scale if self.scale != 1 else values
+
+    def from_si(self, values: Any) -> Any:
+        values = values / self.scale if self.scale != 1 else values
+        return values - self.shift if self.shift else values
+
+    def per_mass(self, molar_mass: float | None) -> "Unit":
+        """A molar unit as a multiple of the SI unit by mass. Any other stays as it is."""
+        if not self.kind.startswith("molar"):
+            return self
+        if molar_mass is None:
+            raise FasteosError(f"{self.symbol} is a molar unit, which needs one fluid of known molar mass.")
+        return Unit(self.symbol, self.scale * (molar_mass if self.kind == "molar density" else 1 / molar_mass))
+
+    @property
+    def suffix(self) -> str:
+        """As it ends a column's name: `_J_kgK` for J/(kg K)."""
+        text = re.sub(r"[() ]", "", self.symbol.replace("%", "percent")).replace("/", "_")
+        return f"_{text}" if text else ""
+
+
+def _key(text: str) -> str:
+    """Only letters and digits, so that kg/m3, kg_m3, kg m-3 and kg/m<SUP>3</SUP> are one spelling."""
+    text = unicodedata.normalize("NFKC", re.sub(r"<[^>]*>|[º˚°]", "", text)).replace("\N{GREEK SMALL LETTER MU}", "u")
+    text = re.sub(
+        r"(?<=[A-Za-z])[\^{(*]*[-−]1\b|(?<![a-z])(per|degrees?|degr[eé]s?|grad|abs(olute?|olue?s?)?)(?![a-z])",
+        "",
+        text,
+        flags=re.IGNORECASE,
+    )
+    # Letters of other alphabets stay, so that an unknown mark is never dropped from a known unit.
+    return re.sub(r"[^\w%]|_", "", text.replace("ü", "ue").replace("Ü", "ue"))
+
+
+def _table(*rows: tuple[Unit, str]) -> dict[str, Unit]:
+    return {_key(spelling).lower(): unit for unit, others in rows for spelling in (unit.symbol, *others.split())}
+
+
+_PRESSURES = {
+    "Pa": (1.0, "pascal pascals N/m2 Па"),
+    "kPa": (1e3, "kilopascal kilopascals kN/m2 кПа"),
+    "MPa": (1e6, "megapascal megapascals N/mm2 МПа"),
+    "bar": (1e5, "bars бар"),
+    "psi": (PSI, "lb/in2 lbf/in2"),
+    "hPa": (1e2, "hectopascal hectopascals"),
+    "GPa": (1e9, ""),
+    "mbar": (1e2, "millibar millibars mb"),
+    "dbar": (1e4, "decibar decibars"),
+    "kbar": (1e8, ""),
+    "atm": (ATMOSPHERE, "atmosphere atmospheres"),
+    "kg/cm2": (1e4 * GRAVITY, "kgf/cm2 kp/cm2 ksc кгс/см2"),
+    "psf": (PSI / 144, "lb/ft2 lbf/ft2"),
+    "ksi": (1e3 * PSI, ""),
+    "Torr": (ATMOSPHERE / 760, ""),
+    "mmHg": (133.322387415, ""),
+    "cmHg": (MERCURY / 100, ""),
+    "inHg": (MERCURY * INCH, "inchHg inchesHg inchesofmercury"),
+    "mmH2O": (WATER / 1000, "mmWC mmWS mmCE mmCA mmAq"),
+    "cmH2O": (WATER / 100, "cmWC cmWS cmCE"),
+    "mH2O": (WATER, "mWC mWS mCE mCA"),
+    "inH2O": (WATER * INCH, "inWC inchH2O inchesH2O inchesofwater"),
+    "ftH2O": (WATER * FOOT, "ftWC feetofwater"),
+}
+_GAUGE_MARKS = "g gauge gage ue u rel relative relativ relatif relatifs eff effectif man ueberdruck изб"
+
+
+def _pressures() -> dict[str, Unit]:
+    rows = []
+    for symbol, (scale, others) in _PRESSURES.items():
+        spellings = [symbol, *others.split()]
+        rows.append((Unit(symbol, scale), " ".join(each + mark for each in spellings for mark in ("", "a", "abs"))))
+        marked = " ".join(each + mark for each in spellings for mark in _GAUGE_MARKS.split())
+        rows.append((Unit(f"{symbol}g", scale, ATMOSPHERE / scale), marked))
+    table = _table(*rows)
+    water = {key: table[f"{key[:2]}h2og"] for key in ("inwg", "mmwg")}  # "water gauge"
+    return table | water | {"ata": table["kgcm2"], "atue": table["kgcm2g"]}
+
+
+# In SI; a volume is the reciprocal of a density. The first spelling is the one shown.
+_DENSITIES = {
+    "mass": {
+        "kg/m3 g/L g/dm3": 1.0,
+        "g/cm3 g/mL g/cc kg/L kg/dm3 t/m3": 1e3,
+        "lb/ft3 lbm/ft3": POUND / FOOT**3,
+        "lb/in3": POUND / INCH**3,
+        "lb/gal": POUND / (231 * INCH**3),
+    },
+    "molar": {"mol/m3": 1.0, "mol/L mol/dm3 kmol/m3": 1e3, "mol/cm3 mol/mL": 1e6, "lbmol/ft3": 1e3 * POUND / FOOT**3},
+}
+
+
+def _densities(reciprocal: bool, kinds: tuple[str, ...] = ("mass", "molar")) -> dict[str, Unit]:
+    rows = [
+        (each, scale, kind) for kind in kinds for group, scale in _DENSITIES[kind].items() for each in group.split()
+    ]
+    if reciprocal:
+        units = (Unit("/".join(each.split("/")[::-1]), 1 / scale, kind=f"{kind} volume") for each, scale, kind in rows)
+    else:
+        units = (Unit(each, scale, kind=f"{kind} density") for each, scale, kind in rows)
+    return _table(*((unit, "") for unit in units))
+
+
+_ENERGIES = [
+    *(Unit(*each) for each in (("J/kg", 1.0), ("kJ/kg", 1e3), ("MJ/kg", 1e6), ("J/g", 1e3))),
+    *(Unit(symbol, 1e3 * CALORIE) for symbol in ("kcal/kg", "cal/g")),
+    *(Unit(*each, kind="molar") for each in (("J/mol", 1.0), ("kJ/mol", 1e3), ("kJ/kmol", 1.0), ("J/kmol", 1e-3))),
+]
+_PER_KELVIN = [
+    (unit._replace(symbol=f"{unit.symbol.replace('/', '/(')} K)"), f"{unit.symbol}C {unit.symbol}degC")
+    for unit in _ENERGIES
+]
+_MAIN_PRESSURES = {symbol: _PRESSURES[symbol][0] for symbol in ("Pa", "kPa", "MPa", "bar", "psi", "GPa", "atm")}
+
+
+def _per_pressure(pattern: str) -> dict[str, Unit]:
+    return _table(*((Unit(pattern.format(symbol), 1 / scale), "") for symbol, scale in _MAIN_PRESSURES.items()))
+
+
+# The first unit of each dimension is the SI one.
+UNITS = {
+    "temperature": _table(
+        (Unit("K"), "kelvin kelvins degK degreeK degreesK"),
+        (
+            Unit("degC", 1.0, 273.15),
+            "C celsius oC centigrade degreeC degreesC degCelsius gradC \N{CYRILLIC CAPITAL LETTER ES}",
+        ),
+        (Unit("degF", 5 / 9, 459.67), "F fahrenheit oF degreeF degreesF"),
+        (Unit("degR", 5 / 9), "rankine"),
+    ),
+    "pressure": _pressures(),
+    "density": _densities(False),
+    "volume": _densities(True),
+    "number": {"": Unit("")},
+    "fraction": _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
+    "energy": _table(*((unit, "") for unit in _ENERGIES), (Unit("Btu/lb", BTU_PER_POUND), "Btu/lbm")),
+    "entropy": _table(
+        *_PER_KELVIN,
+        (Unit("Btu/(lb degR)", 1.8 * BTU_PER_POUND), "Btu/lbR Btu/lbF Btu/lbdegF Btu/lbmR Btu/lbmF Btu/lbmdegR"),
+    ),
+    "speed": _table((Unit("m/s"), ""), (Unit("km/s", 1e3), ""), (Unit("km/h", 1 / 3.6), ""), (Unit("ft/s", FOOT), "")),
+    "modulus": _table(*((Unit(symbol, scale), "") for symbol, scale in _MAIN_PRESSURES.items())),
+    "per pressure": _per_pressure("1/{}"),
+    "per temperature": _table((Unit("1/K"), "1/degC 1/C"), (Unit("1/degF", 1.8), "1/F 1/degR 1/R")),
+    "temperature per pressure": _per_pressure("K/{}") | _table((Unit("degF/psi", 5 / 9 / PSI), "F/psi")),
+    "density per pressure": _per_pressure("kg/(m3 {})") | _table((Unit("lb/(ft3 psi)", POUND / FOOT**3 / PSI), "")),
+    "density per temperature": _table((Unit("kg/(m3 K)"), ""), (Unit("lb/(ft3 degF)", 1.8 * POUND / FOOT**3), "")),
+    "molar mass": _table((Unit("kg/mol"), ""), (Unit("g/mol", 1e-3), "kg/kmol")),
+    "molar density": {key: unit._replace(kind="") for key, unit in _densities(False, ("molar",)).items()},
+    "molar volume": _densities(True, ("molar",)),
+}
+UNITS["uncertainty"] = UNITS["density"] | UNITS["volume"] | {"%": Unit("%", 0.01, kind="relative")}
+# Where case alone tells milli from mega. Any other case of these letters is taken as MPa or mbar.
+_CASED = {"mPa": Unit("mPa", 1e-3), "Mbar": Unit("Mbar", 1e11), "MB": None, "Mb": None}
+
+
+def find_unit(dimension: str, text: str) -> Unit | None:
+    key = _key(text)
+    if dimension == "pressure" and key in _CASED:
+        return _CASED[key]
+    if dimension == "temperature" and re.fullmatch(r"\W*([°º]|degrees?_?)\s*R\W*", text):  # a bare R is "reduced"
+        key = "degR"
+    if dimension in ("temperature", "pressure") and re.search(r"[-−⁻][1¹]\W*$|K[/_](Pa|bar)", text):
+        return None  # a reciprocal, or kelvins for each unit of pressure
+    return UNITS[dimension].get(key.lower())
+
+
+def si_unit(dimension: str) -> Unit:
+    return next(iter(UNITS[dimension].values()))
+
+
+def as_gauge(unit: Unit) -> Unit:
+    return unit if unit.shift else Unit(f"{unit.symbol}g", unit.scale, ATMOSPHERE / unit.scale)
+
+
+def says_absolute(text: str) -> bool:
+    """Whether a pressure unit is marked as absolute, as psia and bar(abs) are."""
+    key = _key(text).lower()
+    marked = key == "ata" or (key.endswith("a") and key[:-1] in UNITS["pressure"])
+    return marked or "abs" in text.lower()
+
+
+def known_units(dimension: str) -> str:
+    shown = (unit.symbol for unit in UNITS[dimension].values() if not (dimension == "pressure" and unit.shift))
+    listed = ", ".join(filter(None, dict.fromkeys(shown))) or "none, as it is a pure number"
+    return listed + "; with g for gauge, as in barg" * (dimension == "pressure")
+
+
+def parse_unit(dimension: str, text: str) -> Unit:
+    if unit := find_unit(dimension, text):
+        return unit
+    other = next((name for name in UNITS if _key(text) and find_unit(name, text)), None)
+    raise FasteosError(
+        f"Unknown {dimension} unit {text!r}{f', which is one of {other}' if other else ''}. "
+        f"Choose from: {known_units(dimension)}."
+    )
+
+
+def split_quantity(dimension: str, text: str) -> tuple[float, str]:
+    """The number and the unit's text of something like 100bar."""
+    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s.,].*)?", text.replace("−", "-"))
+    if not match:
+        raise FasteosError(
+            f"Cannot read {text!r} as a {dimension}. Write a number and a unit ({known_units(dimension)})."
+        )
+    return float(match[1]), match[2] or ""
+
+
+def parse_quantity(dimension: str, text: str, default: str | None) -> float:
+    """A value such as 100bar, in SI. With no `default`, the unit must be written."""
+    number, unit = split_quantity(dimension, text)
+    if not unit and default is None:
+        raise FasteosError(f"Give the {dimension} with its unit: one of {known_units(dimension)}.")
+    return parse_unit(dimension, unit or default or "").to_si(number)

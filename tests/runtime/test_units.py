@@ -1,0 +1,102 @@
+"""Arrays that carry units, and arrays that are lazy."""
+
+import dask
+import dask.array as da
+import numpy as np
+import pint
+import polars as pl
+import pytest
+import xarray as xr
+from CoolProp.CoolProp import PropsSI
+
+import fasteos
+from fasteos.quantities import QUANTITIES
+from fasteos.units import UNITS
+
+Q = pint.UnitRegistry().Quantity
+EXPECTED = PropsSI("D", "T", 288.15, "P", 101300, "air")
+
+
+@pytest.mark.parametrize(
+    ("T", "P"),
+    [
+        (Q(15, "degC"), Q([1013.0], "hPa")),
+        (Q(np.float32(59), "degF"), 101300),
+        (xr.DataArray(Q([15.0], "degC")), 101300),
+        *(
+            (xr.DataArray([15], attrs={"units": T}), xr.DataArray([1013], attrs={"units": P}))
+            for T, P in (("degC", "hPa"), ("degrees_Celsius", "millibars"), ("degree_C", "mb"), ("Celsius", "mbar"))
+        ),
+    ],
+)
+def test_units_are_converted(T, P):
+    assert np.asarray(fasteos.density(T, P, "air")) == pytest.approx(EXPECTED, rel=1e-9)
+    assert np.asarray(fasteos.load("air").solve(T, P).density) == pytest.approx(EXPECTED, rel=1e-9)
+    for density in (Q(EXPECTED / 1000, "g/cm**3"), xr.DataArray(EXPECTED, attrs={"units": "kg m-3"})):
+        assert np.asarray(fasteos.pressure(T, density, "air")) == pytest.approx(101300, rel=1e-9)
+
+
+@pytest.mark.parametrize("unit", ["meter", "bar", "delta_degree_Celsius"])
+def test_a_wrong_unit_is_named(unit):
+    for T in (Q(15, unit), xr.DataArray([15], attrs={"units": unit})):
+        with pytest.raises(fasteos.FasteosError, match=unit):
+            fasteos.density(T, 1e5, "air")
+
+
+def test_every_unit_against_pint():
+    words = {"Torr": "torr", "psf": "lbf/ft**2", "kg/cm2": "kgf/cm**2", "lbmol": "(453.59237*mol)", "Btu": "Btu_it"}
+    words |= {
+        "kcal": "kcal_it",
+        "cal/g": "cal_it/g",
+        "cal/(g": "cal_it/(g",
+        "lbm/": "lb/",
+        "/lbm": "/lb",
+        "mmH2O": "mm_H2O",
+        "cmH2O": "cm_H2O",
+    }
+    for dimension in {each.dimension for each in QUANTITIES.values()} - {"text", "number"}:
+        parsed = {}
+        for unit in (each for each in UNITS[dimension].values() if not each.shift and "molar" not in each.kind):
+            text = {"mH2O": "m_H2O", "": "1"}.get(unit.symbol, unit.symbol).replace(" ", "*").replace("degF", "degR")
+            for old, new in words.items():
+                text = text.replace(old, new)
+            parsed[unit] = Q(
+                text.replace("m3", "m**3").replace("t3", "t**3").replace("n3", "n**3").replace("%", "0.01")
+            )
+        si = next(iter(parsed.values()))
+        assert {unit: float(each / si) for unit, each in parsed.items()} == pytest.approx(
+            {unit: unit.scale for unit in parsed}, rel=2e-7
+        )
+
+
+def test_chunked_arrays_stay_lazy():
+    def refuse(*_, **__):
+        raise AssertionError("computed")
+
+    T = xr.DataArray(da.full((4, 3), 15.0, chunks=2), dims=("x", "y"), attrs={"units": "degC"})
+    P = xr.DataArray([1013.0] * 5, dims="z", attrs={"units": "hPa"})
+    with dask.config.set(scheduler=refuse):
+        result, bare = fasteos.load("air").solve(T, P, ["z"]), fasteos.density(T.data + 273.15, 101300, "air")
+    assert result["z"].chunks and result.density.dims == ("x", "y", "z") and result.status.dtype == np.uint8
+    assert result.density.values == pytest.approx(np.full((4, 3, 5), EXPECTED), rel=1e-9) and not result.status.any()
+    assert bare.compute() == pytest.approx(np.full((4, 3), EXPECTED), rel=1e-9)
+
+
+def test_an_expression_takes_only_numbers():
+    frame = pl.DataFrame(
+        {"day": pl.Series([365], dtype=pl.Date), "on": True, "T": pl.Series(["288.15"], dtype=pl.Categorical)}
+    )
+    assert frame.select(fasteos.expr("T", 101300, "air")).item() == pytest.approx(EXPECTED, rel=1e-9)
+    for name in ("day", "on"):
+        with pytest.raises(fasteos.FasteosError, match="must be a number"):
+            frame.select(fasteos.expr(name, 1e5, "air"))
+
+
+def test_moved_modules_keep_their_names():
+    import fasteos.io.units
+    from fasteos.arrays import flatten
+
+    from fasteos import catalogue
+
+    assert catalogue is fasteos.models.catalogue and flatten is fasteos.runtime.arrays.flatten
+    assert fasteos.io.units.parse_quantity("pressure", "1bar", None) == 1e5
