@@ -1,8 +1,10 @@
 """Timing, and the Markdown that reports it. Importing this lets the scripts here use the tests' equations."""
 
+import argparse
 import os
 import platform
 import re
+import statistics
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -55,3 +57,20 @@ def fill(page: str, sections: dict[str, str]) -> None:
         start = text.index(f"<!-- {name} -->") + len(f"<!-- {name} -->")
         text = f"{text[:start]}\n{content}\n{text[text.index('<!-- end -->', start) :]}"
     path.write_text(text, encoding="utf-8")
+
+
+def standalone(sections: Callable[[bool], dict[str, str]], description: str | None) -> None:
+    """The command line of a script that measures some sections of docs/benchmarks.md."""
+    parser = argparse.ArgumentParser(description=description)
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--quick", action="store_true", help="small sizes, to see that everything runs")
+    choice.add_argument("--write", action="store_true", help="put the results in docs/benchmarks.md")
+    arguments = parser.parse_args()
+    measured = sections(arguments.quick)
+    print(*measured.values(), sep="\n\n")
+    if arguments.write:
+        fill("docs/benchmarks.md", measured)
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return statistics.geometric_mean(values)

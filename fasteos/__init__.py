@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fasteos.batch.jobs import grid, run
     from fasteos.batch.summary import Summary
     from fasteos.calculation import Calculation, Solved
-    from fasteos.calculator import Result
+    from fasteos.calculator import Flash, Result
     from fasteos.comparison import Comparison, compare
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
@@ -32,7 +32,7 @@ _MODULES = {
     "batch.jobs": ("grid", "run"),
     "batch.summary": ("Summary",),
     "calculation": ("Calculation", "Solved"),
-    "calculator": ("Result",),
+    "calculator": ("Flash", "Result"),
     "quantities": ("Quantity",),
     "comparison": ("Comparison", "compare"),
     "expression": ("expr",),
@@ -50,6 +50,7 @@ __all__ = [
     "Comparison",
     "FasteosError",
     "Fit",
+    "Flash",
     "Fluid",
     "Model",
     "ParameterSet",

@@ -62,6 +62,11 @@ class Calculation(ABC):
         """Those that it reads, which the output must not replace."""
         return ()
 
+    @property
+    def remarks(self) -> Sequence[str]:
+        """Lines for the summary."""
+        return ()
+
     def prepare(self) -> None:  # noqa: B027
         """Load what the first chunk would wait for."""
 

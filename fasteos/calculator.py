@@ -12,15 +12,21 @@ from numpy.typing import ArrayLike
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.pairs import Pair, find_pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import property_names
-from fasteos.quantities import QUANTITIES
+from fasteos.properties import flash_names, property_names, underlying
+from fasteos.quantities import QUANTITIES, STATE_VARIABLES, find_quantity
 from fasteos.reasons import Case, Flags
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
 from fasteos.runtime.threads import MOST_ROWS, for_chunks
-from fasteos.status import Phase, phase_request
+from fasteos.status import STABLE, Phase, phase_request
 
 PROPERTY_CHUNK_ROWS = 2**14  # properties need a few dozen temporary columns
+FLASH_CHUNK_ROWS = 2**16
+FLASH_COLUMNS: dict[str, Any] = dict.fromkeys(("T", "P", "density", "quality"), np.float64) | {
+    "phase": np.uint8,
+    "status": np.uint8,
+}
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,20 @@ class Result:
     def __getitem__(self, name: str) -> Any:
         columns = {"density": self.density, "phase": self.phase, "status": self.status} | self.properties
         if name not in columns:
-            raise KeyError(f"{name!r} was not computed. Ask for it with solve(..., props=[{name!r}]).")
+            raise KeyError(f"{name!r} was not computed. Ask for it with props=[{name!r}].")
         return columns[name]
+
+
+@dataclass(frozen=True)
+class Flash(Result):
+    """A `Result` with T in K, P in Pa, and the quality: the vapour's share of the mass, or NaN in one phase."""
+
+    T: Any
+    P: Any
+    quality: Any
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name) if name in ("T", "P", "quality") else super().__getitem__(name)
 
 
 class Calculator(ABC):
@@ -162,6 +180,83 @@ class Calculator(ABC):
 
         for_chunks(T.size, work, threads, PROPERTY_CHUNK_ROWS if names else MOST_ROWS)
         return [density, phases, status, *values.values()]
+
+    def check_flash(self, pair: Pair, props: Iterable[str] | str | None = None, request: int = STABLE) -> list[str]:
+        """As `check`, for `flash` from this pair."""
+        names = flash_names(props)
+        self.check(underlying(names))
+        if pair != ("T", "P") and (lack := self._lacks(pair, request)):
+            raise FasteosError(f"Cannot solve from {pair[0]} and {pair[1]}: {lack}.")
+        return names
+
+    def _lacks(self, pair: Pair, request: int) -> str | None:
+        """What is missing for a flash from a pair other than (T, P), if anything."""
+        return "this table is over temperature and pressure. Use its model instead"
+
+    def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
+        """Fill `out`: T, P, density, quality, phase, status and any properties. On this thread, as `solve_rows`."""
+        out["T"][:], out["P"][:], out["quality"][:] = first, second, np.nan
+        for name in out.keys() - FLASH_COLUMNS.keys() - set(self.properties):  # of one phase among two
+            out[name][:] = np.nan
+        props = {name: column for name, column in out.items() if name in self.properties}
+        self.solve_rows(first, second, request, out["density"], out["phase"], out["status"], props)
+
+    def explain_flash(self, pair: Pair, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        """`columns` are the pair's own, and T, P and density as they were found."""
+        return self.explain(request, columns)
+
+    def flash(
+        self,
+        *,
+        props: Iterable[str] | str | None = None,
+        phase: str | Phase = "stable",
+        threads: int | None = None,
+        **state: ArrayLike,
+    ) -> Flash:
+        """The state from two of T, P, density, enthalpy, entropy, internal_energy and quality, in SI units by mass.
+
+        `props` may also name one phase's own value in a two-phase row, such as liquid_density. `phase` can be
+        imposed with T and P, or T and density.
+        """
+        state = {
+            find_quantity(name, STATE_VARIABLES).name: values for name, values in state.items() if values is not None
+        }
+        pair, request = find_pair(state), phase_request(phase)
+        names = [name for name in self.check_flash(pair, props, request) if name not in pair or pair == ("T", "P")]
+        kinds = FLASH_COLUMNS | dict.fromkeys(names, np.float64)
+
+        def solve(threads: int | None, first: Floats, second: Floats) -> list[Any]:
+            out = {name: np.empty(first.size, kind) for name, kind in kinds.items()}
+
+            def work(rows: slice) -> None:
+                self.flash_rows(
+                    pair, request, first[rows], second[rows], {name: each[rows] for name, each in out.items()}
+                )
+
+            for_chunks(first.size, work, threads, PROPERTY_CHUNK_ROWS if names else FLASH_CHUNK_ROWS)
+            # An input is a result too, where the row has any.
+            given = zip(pair, (first, second), strict=True)
+            return [
+                *out.values(),
+                *(np.where(np.isnan(out["density"]), np.nan, each) for name, each in given if name not in kinds),
+            ]
+
+        inputs, flags = self._in_si(**{name: state[name] for name in pair}), None
+        keys = [*kinds, *(name for name in pair if name not in kinds)]
+        if is_lazy(inputs):
+            found = dict(
+                zip(
+                    keys, elementwise(solve, inputs, [kinds.get(key, np.float64) for key in keys], threads), strict=True
+                )
+            )
+        else:
+            rows, restore = flatten(*inputs)
+            flat = dict(zip(keys, solve(threads, *rows), strict=True))
+            found = {name: restore(column) for name, column in flat.items()}
+            if np.count_nonzero(flat["status"]):
+                columns = {name: flat[name] for name in ("T", "P", "density")} | dict(zip(pair, rows, strict=True))
+                flags = Flags(partial(self.explain_flash, pair, request), flat["status"], columns)
+        return Flash(**{name: found.pop(name) for name in FLASH_COLUMNS}, properties=found).explained_by(flags)
 
     def density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None) -> Any:
         """kg/m3. Extrapolated rows have a value too: use `solve` to tell them apart."""

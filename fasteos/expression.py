@@ -7,14 +7,15 @@ from typing import Any
 import polars as pl
 
 from fasteos.batch.recipe import Recipe
-from fasteos.batch.states import OneFluid, Request
+from fasteos.batch.request import Request
+from fasteos.batch.states import OneFluid
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.io.frames import Added
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import Assignments
-from fasteos.quantities import Quantity
+from fasteos.quantities import STATE_VARIABLES, Quantity, find_quantity
 from fasteos.runtime.arrays import Floats
 from fasteos.status import Phase
 
@@ -45,14 +46,18 @@ def expr(
     phase: str | Phase = "stable",
     status: bool = False,
     out_unit: Assignments = None,
+    reference_state: str | None = None,
+    **state: Operand,
 ) -> pl.Expr:
     """The column `density_kg_m3`, from columns or expressions in K and Pa.
 
     With `props` or `status`, a struct named `fasteos` instead, whose fields are the columns that `fasteos run`
-    adds. `model` may also be a loaded model or a table.
+    adds. So does another pair of inputs, such as `P="p", enthalpy="h"`. `model` may be a loaded model or a table.
     """
-    operands = {"T": T, "P": P}
-    calculation = OneFluid(Recipe(fluid, model, params).check(), request := Request.of(props, phase))
+    named = (state | {"T": T, "P": P}).items()
+    operands = {find_quantity(name, STATE_VARIABLES).name: each for name, each in named if each is not None}
+    request = Request.of(props, phase, list(operands))
+    calculation = OneFluid(Recipe(fluid, model, params, reference_state=reference_state).check(), request)
     calculation = OneFluid(Recipe(model=calculation.calculator), request)  # so that a pickled query needs no file
     calculation.prepare()
     added = Added.of(calculation, out_unit=out_unit)

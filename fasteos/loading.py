@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models import MODELS, catalogue
+from fasteos.models.reference_states import with_reference_state
 from fasteos.models.shared.base import Model
 from fasteos.parameters import ParameterSet
 from fasteos.status import Phase
@@ -98,11 +99,13 @@ def load(
     *,
     volume_shift: float | None = None,
     molar_mass: float | None = None,
+    reference_state: str | None = None,
 ) -> Model:
     """An equation of state for a fluid. Without `model`, the fluid's most accurate one.
 
     `params` is a parameter file, or the name of one of the model's shipped sets. `volume_shift` (m3/mol) is
-    taken from a cubic's molar volume. `molar_mass` (kg/mol) replaces the fluid's.
+    taken from a cubic's molar volume. `molar_mass` (kg/mol) replaces the fluid's. `reference_state` is IIR,
+    ASHRAE or NBP: where enthalpy and entropy are zero.
     """
     name = None if model is None else model_class(model).name
     chosen = _choose(None if fluid is None else find_fluid(fluid), name, params)
@@ -114,19 +117,20 @@ def load(
         chosen = replace(chosen, values=chosen.values | {"volume_shift_m3_mol": volume_shift})
     if molar_mass is not None:
         chosen = replace(chosen, fluid=replace(chosen.fluid, molar_mass=molar_mass))
-    return model_class(chosen.model)(chosen)
+    loaded = model_class(chosen.model)(chosen)
+    return loaded if reference_state is None else type(loaded)(with_reference_state(loaded, reference_state))
 
 
 _cached_load = functools.lru_cache(maxsize=256)(load)
 
 
-def cached_load(fluid: str | Fluid, model: str | None = None) -> Model:
+def cached_load(fluid: str | Fluid, model: str | None = None, reference_state: str | None = None) -> Model:
     if not isinstance(fluid, str | Fluid):
         raise FasteosError(
             f"A fluid is one name or a fasteos.Fluid, not {type(fluid).__name__}. "
             "For a fluid on each row, use fasteos.run(fluid_col=...)."
         )
-    return _cached_load(fluid, None if model is None else str(model))
+    return _cached_load(fluid, None if model is None else str(model), reference_state=reference_state)
 
 
 def density(

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from fasteos.errors import FasteosError
-from fasteos.quantities import QUANTITIES
+from fasteos.quantities import OF_ONE_PHASE, QUANTITIES
 from fasteos.state import Needs, State
 
-__all__ = ["PROPERTIES", "Needs", "State", "column_name", "property_names"]
+__all__ = ["PROPERTIES", "Needs", "State", "column_name", "flash_names", "property_names", "underlying"]
 
 PROPERTIES = {name: each for name, each in QUANTITIES.items() if each.formula}
 
@@ -23,3 +23,17 @@ def property_names(props: Iterable[str] | str | None) -> list[str]:
 def column_name(name: str) -> str:
     """The name, with its unit, that a quantity has in a file."""
     return QUANTITIES[name].column
+
+
+def flash_names(props: Iterable[str] | str | None, always: Iterable[str] = ("t", "p", "quality")) -> list[str]:
+    """As `property_names`, with those of one phase too, such as liquid_density. `always` need no asking."""
+    asked = props.split(",") if isinstance(props, str) else [] if props is None else props
+    names = (str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
+    return [
+        name for name in dict.fromkeys(names) if name not in always and (name in OF_ONE_PHASE or property_names([name]))
+    ]
+
+
+def underlying(names: Iterable[str]) -> list[str]:
+    """The properties that these need a model to have."""
+    return property_names(OF_ONE_PHASE[name][1].name if name in OF_ONE_PHASE else name for name in names)

@@ -196,9 +196,23 @@ _ROWS = (
     _derived("second_virial", "volume", _RESIDUAL, lambda s: s.evaluate_virial() / s.molar_mass, signed=True),
     _derived("drho_dp", "density per pressure", _SURFACE, lambda s: 1 / s.dp_drho),
     _derived("drho_dt", "density per temperature", _SURFACE, lambda s: -s.dp_dt / s.dp_drho, signed=True),
+    Quantity("latent_heat", "energy"),
+    Quantity("dew_temperature", "temperature"),
+    Quantity("dew_pressure", "pressure"),
     Quantity("fluid", TEXT, flag="fluid"),
 )
+# Each phase's own value of a property, such as liquid_cp: its phase, and the property.
+OF_ONE_PHASE = {
+    f"{side}_{each.name}": (side, each)
+    for each in _ROWS
+    if each.formula or each.name == "density"
+    for side in ("liquid", "vapor")
+}
 QUANTITIES = {each.name: each for each in _ROWS}
+QUANTITIES |= {name: Quantity(name, each.dimension) for name, (_, each) in OF_ONE_PHASE.items()}
+STATE_VARIABLES = tuple(
+    QUANTITIES[name] for name in ("T", "P", "density", "enthalpy", "entropy", "internal_energy", "quality")
+)
 
 
 def find_quantity(name: str, among: Iterable[Quantity] | None = None) -> Quantity:

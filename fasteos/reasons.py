@@ -21,6 +21,7 @@ GENERAL = {
     Status.OUT_OF_RANGE: "the model has no expression there",
     Status.NO_ROOT: "the equation has no stable state there",
     Status.NOT_CONVERGED: "the solver gave up",
+    Status.AMBIGUOUS: "a colder liquid has the same pressure and density, and this is the warmer state",
 }
 
 

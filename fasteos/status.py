@@ -7,7 +7,7 @@ from fasteos_kernels import codes
 
 
 class Status(IntEnum):
-    """Only OK and EXTRAPOLATED rows have a value."""
+    """Only OK, EXTRAPOLATED and AMBIGUOUS rows have a value. The last is the warmer of a flash's two answers."""
 
     OK = int(codes.OK)
     EXTRAPOLATED = int(codes.EXTRAPOLATED)
@@ -15,6 +15,7 @@ class Status(IntEnum):
     OUT_OF_RANGE = int(codes.OUT_OF_RANGE)
     NO_ROOT = int(codes.NO_ROOT)
     NOT_CONVERGED = int(codes.NOT_CONVERGED)
+    AMBIGUOUS = int(codes.AMBIGUOUS)
 
 
 class Phase(IntEnum):
@@ -24,10 +25,12 @@ class Phase(IntEnum):
     LIQUID = int(codes.LIQUID)
     VAPOR = int(codes.VAPOR)
     SUPERCRITICAL = int(codes.SUPERCRITICAL)
+    TWO_PHASE = int(codes.TWO_PHASE)
 
 
 # The categories of a job at (T, P). Stored outputs have exactly these, so codes that are added later stay out.
 SINGLE_PHASES = (Phase.LIQUID, Phase.VAPOR, Phase.SUPERCRITICAL)
+ALL_PHASES = (*SINGLE_PHASES, Phase.TWO_PHASE)
 BASIC_STATUSES = tuple(each for each in Status if each <= Status.NOT_CONVERGED)
 
 STABLE, LIQUID, VAPOR = int(codes.NO_PHASE), int(codes.LIQUID), int(codes.VAPOR)

@@ -80,4 +80,6 @@ class Job:
             *solved.notes,
             *(self._doubts(source_input, chunk) if source_input.reader.measured else ()),
         )
-        return [*chunk.carried, *self.added.columns(solved)], Tally(counts, notes, solved.reasons)
+        return [*chunk.carried, *self.added.columns(solved, source_input.target == "typed")], Tally(
+            counts, notes, solved.reasons
+        )

@@ -14,7 +14,8 @@ from fasteos.batch.parts import FolderOutput, on_threads, run_to_folder
 from fasteos.batch.pipeline import run_to_file
 from fasteos.batch.progress import Progress, Watcher
 from fasteos.batch.recipe import Recipe
-from fasteos.batch.states import FluidByRow, OneFluid, Request
+from fasteos.batch.request import Request
+from fasteos.batch.states import FluidByRow, OneFluid
 from fasteos.batch.summary import Counts, Summary
 from fasteos.calculation import Calculation
 from fasteos.errors import FasteosError, UsageError
@@ -54,7 +55,8 @@ class Options:
     table: Any = None
     volume_shift: float | str | None = None
     molar_mass: float | str | None = None
-    calculator: Calculation | None = None  # instead of the six above
+    reference_state: str | None = None
+    calculator: Calculation | None = None  # instead of the seven above
     props: Iterable[str] | str | None = None
     phase: Any = "stable"
     out_unit: Assignments = None
@@ -92,7 +94,7 @@ class Options:
         recipe = Recipe(**{each.name: getattr(self, each.name) for each in fields(Recipe)})
         if (calculation := self.calculator) is None:
             recipe = (recipe.from_anywhere() if self.scheduler else recipe).check(bool(fluid_column))
-            request = Request.of(self.props, self.phase)
+            request = Request.of(self.props, self.phase, given)
             calculation = FluidByRow(recipe, request, fluid_column) if fluid_column else OneFluid(recipe, request)
         elif not isinstance(calculation, Calculation) or recipe != Recipe() or self.props or fluid_column:
             raise UsageError(
@@ -140,7 +142,7 @@ class Options:
                 f"{each.label} {value:.10g} {each.unit.symbol}".strip() + " in every row"
                 for each, value in constants.items()
             ],
-            list(dict.fromkeys(remark for each in readers for remark in each.remarks))[:5],
+            [*job.calculation.remarks, *list(dict.fromkeys(remark for each in readers for remark in each.remarks))[:5]],
         )
         if self.strict and summary.counts["ok"] < summary.rows:
             raise StrictFailure(summary)
@@ -187,7 +189,8 @@ def run(
 ) -> Summary:
     """Add density, phase and status to every row of the inputs: files, globs or folders.
 
-    `T`, `P` and `set` give a constant for a column that the files lack, in SI or as text such as "1atm".
+    `given` names the two quantities that fix a state, if they are not T and P. `T`, `P` and `set` give a
+    constant for a column that the files lack, in SI or as text such as "1atm".
     `col`, `unit` and `out_unit` map quantities to text. `options` are the fields of `Options`.
     """
     shared, col = Options(output, **options), assignments(col, "--col")
@@ -240,4 +243,5 @@ def grid(output: Name, *, T: Any = None, P: Any = None, axis: Assignments = None
         raise UsageError("Give an axis for each input, as in -T 220:600:20 -P 1bar:500bar:10.")
     job = shared.job([each.name for each in texts])
     axes = {each: _usage(parse_axis, each, text, None, job.calculation.molar_mass) for each, text in texts.items()}
-    return shared.execute(job, grid_source(axes), FileOutput(shared.output, shared.compression), [])
+    file = FileOutput(shared.output, shared.compression)
+    return shared.execute(job, grid_source(axes, "typed" if shared.is_folder else file.target), file, [])

@@ -8,6 +8,7 @@ from typing import Any
 from fasteos.calculator import Calculator
 from fasteos.errors import UsageError
 from fasteos.loading import load
+from fasteos.models.reference_states import reference_state_of, state_name
 from fasteos.units import parse_quantity
 
 
@@ -21,6 +22,7 @@ class Recipe:
     table: Any = None
     volume_shift: Any = None  # m3/mol, or text with a unit
     molar_mass: Any = None  # kg/mol, likewise
+    reference_state: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("params", "table"):
@@ -29,6 +31,9 @@ class Recipe:
         for name, dimension in (("volume_shift", "molar volume"), ("molar_mass", "molar mass")):
             if isinstance(value := getattr(self, name), str):
                 object.__setattr__(self, name, parse_quantity(dimension, value, None))
+
+        if self.reference_state is not None:
+            object.__setattr__(self, "reference_state", state_name(self.reference_state))
 
     def check(self, fluid_by_row: bool = False) -> "Recipe":
         adjusted = self.params or self.volume_shift is not None or self.molar_mass
@@ -60,16 +65,21 @@ class Recipe:
         return _load(self, tuple((path, each.st_ino, each.st_size, each.st_mtime_ns) for path, each in stats))
 
 
+def _in_state(calculator: Calculator, wanted: str | None) -> Calculator:
+    if wanted not in (None, own := reference_state_of(calculator.fluid)):
+        raise UsageError(f"This table or loaded model has the {own} reference state, not {wanted}. Make it again.")
+    return calculator
+
+
 @functools.lru_cache(maxsize=4)
 def _load(recipe: Recipe, versions: tuple[Any, ...]) -> Calculator:
     if isinstance(recipe.model, Calculator):
-        return recipe.model
+        return _in_state(recipe.model, recipe.reference_state)
     if recipe.table is None:
-        return load(
-            recipe.fluid, recipe.model, recipe.params, volume_shift=recipe.volume_shift, molar_mass=recipe.molar_mass
-        )
+        changes = {name: getattr(recipe, name) for name in ("volume_shift", "molar_mass", "reference_state")}
+        return load(recipe.fluid, recipe.model, recipe.params, **changes)
     from fasteos.tables import Table
 
     table = recipe.table if isinstance(recipe.table, Table) else Table.open(recipe.table)
     load(recipe.fluid, recipe.model, table.parameters)  # refuses a fluid or a model that is not the table's
-    return table
+    return _in_state(table, recipe.reference_state)

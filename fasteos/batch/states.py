@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +12,18 @@ import numpy as np
 import polars as pl
 
 from fasteos.batch.recipe import Recipe
+from fasteos.batch.request import Request
 from fasteos.calculation import Calculation, Solved
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load, model_class
 from fasteos.models import catalogue
+from fasteos.models.reference_states import DEFAULT, reference_state_of
 from fasteos.models.shared.edges import near_saturation
-from fasteos.properties import property_names
+from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
-from fasteos.status import SINGLE_PHASES, STABLE, Status, phase_request
+from fasteos.status import ALL_PHASES, SINGLE_PHASES, STABLE, Status, phase_request
 
 MOST_UNKNOWN_NAMES = 1000
 
@@ -30,44 +32,33 @@ def _digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-@dataclass(frozen=True)
-class Request:
-    """What is asked of each row, whichever its fluid."""
+def describe_parameters(parameters: ParameterSet) -> dict[str, Any]:
+    names = {"fluid": parameters.fluid.name, "model": parameters.model}
+    return names | {"reference_state": reference_state_of(parameters.fluid), "parameters": parameters.to_dict()}
 
-    props: tuple[str, ...] = ()
-    phase: str = "stable"
-    given: tuple[str, ...] = ("T", "P")
 
-    @classmethod
-    def of(cls, props: Any, phase: Any) -> "Request":
-        phase_request(phase)
-        return cls(tuple(property_names(props)), str(getattr(phase, "name", phase)).lower())
-
-    @property
-    def outputs(self) -> tuple[str, ...]:
-        return ("density", *self.props)
-
-    def check(self, calculator: Calculator) -> None:
-        calculator.check(self.props)
-
-    def solve(self, calculator: Calculator, columns: Mapping[str, Any]) -> Solved:
-        result = calculator.solve(columns["T"], columns["P"], self.props, self.phase, threads=1)
-        return Solved(
-            {name: result[name] for name in self.outputs}, result.status, result.phase, result.reason_counts()
-        )
-
-    def describe(self) -> dict[str, Any]:
-        return {"phase": self.phase}
+def reference_remark(name: str) -> str:
+    which = "the fluid's default" if name == DEFAULT else f"the {name}"
+    return f"Enthalpy, entropy and energies are in {which} reference state."
 
 
 class _States(Calculation):
     def __init__(self, recipe: Recipe, request: Request) -> None:
         self.recipe, self.request, self.phases = recipe, request, SINGLE_PHASES
+        if request.is_flash:
+            self.phases, self.statuses = ALL_PHASES, tuple(Status)
         self.inputs = tuple(QUANTITIES[name] for name in request.given)
         self.outputs = tuple(QUANTITIES[name] for name in request.outputs)
 
     def settings(self) -> dict[str, Any]:
-        return self.describe() | {"props": list(self.request.props)}
+        described = self.describe()
+        if described["reference_state"] == DEFAULT:  # as in folders that were begun before there were others
+            del described["reference_state"]
+        return described | {"props": list(self.request.props)}
+
+    @property
+    def remarks(self) -> Sequence[str]:
+        return [reference_remark(self.describe()["reference_state"])] * self.request.is_caloric
 
 
 class OneFluid(_States):
@@ -108,7 +99,7 @@ class OneFluid(_States):
 
     def describe(self) -> dict[str, Any]:
         parameters = self.calculator.parameters
-        described = {"fluid": parameters.fluid.name, "model": parameters.model, "parameters": parameters.to_dict()}
+        described = describe_parameters(parameters)
         table = {"table_checksum": self.calculator.checksum} if hasattr(self.calculator, "checksum") else {}
         return self.request.describe() | described | table
 
@@ -123,7 +114,7 @@ class OneFluid(_States):
         }
 
     def doubts(self, sample: Mapping[str, Floats], steps: Mapping[str, float]) -> Iterator[str]:
-        if self.request.given == ("T", "P") and phase_request(self.request.phase) == STABLE:
+        if not self.request.is_flash and phase_request(self.request.phase) == STABLE:
             yield from near_saturation(self.calculator.fluid, sample["T"], sample["P"], steps)
 
 
@@ -137,7 +128,12 @@ class FluidByRow(_States):
         return f"fluids from {self.column!r}"
 
     def describe(self) -> dict[str, Any]:
-        return self.request.describe() | {"fluid_column": self.column, "model": self.recipe.model}
+        zero = self.recipe.reference_state or DEFAULT
+        return self.request.describe() | {
+            "fluid_column": self.column,
+            "model": self.recipe.model,
+            "reference_state": zero,
+        }
 
     def _for_fluid(self, name: str | None) -> tuple[Calculator | None, Status, str]:
         """A calculator; or the status of that fluid's rows, and why."""
@@ -145,7 +141,7 @@ class FluidByRow(_States):
         try:
             fluid = catalogue.find((name or "")[:100])
             status = Status.OUT_OF_RANGE
-            self.request.check(calculator := cached_load(fluid.name, self.recipe.model))
+            self.request.check(calculator := cached_load(fluid.name, self.recipe.model, self.recipe.reference_state))
             return calculator, Status.OK, ""
         except FasteosError as error:
             return None, status, str(error) if name else "Some rows name no fluid."
@@ -183,7 +179,7 @@ class FluidByRow(_States):
         return Solved(values, status, phase, reasons, tuple(notes))
 
     def doubts(self, sample: Mapping[str, Any], steps: Mapping[str, float]) -> Iterator[str]:
-        if self.request.given == ("T", "P") and phase_request(self.request.phase) == STABLE:
+        if not self.request.is_flash and phase_request(self.request.phase) == STABLE:
             for name, rows in self._groups(sample["fluid"]):
                 if rows.size > 0.05 * len(sample["fluid"]) and (calculator := self._for_fluid(name)[0]):
                     yield from near_saturation(calculator.fluid, sample["T"][rows], sample["P"][rows], steps)

@@ -45,6 +45,14 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], numeric: 
     click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
+def print_columns(columns: dict[str, list[Any]], as_json: bool) -> None:
+    rows = list(zip(*columns.values(), strict=True))
+    if as_json:
+        return print_json([dict(zip(columns, row, strict=True)) for row in rows])
+    cells = ([cell if isinstance(cell, str) else number(cell, 7) for cell in row] for row in rows)
+    print_table(list(columns), cells, range(len(columns)))
+
+
 def describe_range(stated: dict[str, Any]) -> str:
     parts = [f"{stated['temperature_K'][0]:g} to {stated['temperature_K'][1]:g} K"] if "temperature_K" in stated else []
     if "pressure_Pa" in stated:

@@ -43,7 +43,7 @@ job_options = options.group(
         metavar="SECONDS",
         help=f"Give up on a scheduler that has no workers for so long. Default: {WORKER_WAIT:g}.",
     ),
-    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+    options.quiet,
 )
 
 

@@ -52,6 +52,7 @@ molar_mass = click.option(
 )
 threads = click.option("--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: every core.")
 props = click.option("--props", metavar="A,B", help="Properties to add; see `fasteos models`.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 plot = click.option("--plot", metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
 model = group(
@@ -61,6 +62,7 @@ model = group(
         "--volume-shift", type=quantity("molar volume", None), help="Taken from a cubic's volume, such as -1.5cm3/mol."
     ),
     molar_mass,
+    click.option("--reference-state", metavar="IIR|ASHRAE|NBP", help="The zero of enthalpy and entropy."),
 )
 solving = group(
     model,

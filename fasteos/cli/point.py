@@ -6,7 +6,8 @@ import click
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json
 from fasteos.errors import FasteosError
-from fasteos.quantities import QUANTITIES, Quantity, find_quantity, output_units
+from fasteos.models.reference_states import reference_state_of
+from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, find_quantity, output_units
 from fasteos.status import Phase, Status
 
 EXAMPLE = "as in: fasteos point CO2 300K 100bar"
@@ -19,7 +20,7 @@ def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[
     if len(words) not in (2, 3) or (len(words) == 3 and fluid):
         raise click.UsageError(f"Give a fluid, a temperature and a pressure, {EXAMPLE}")
     pairs = [word.rpartition("=") for word in words[-2:]]
-    named = [name and find_quantity(name) for name, _, _ in pairs]
+    named = [name and find_quantity(name, STATE_VARIABLES) for name, _, _ in pairs]
     unnamed = (each for each in (QUANTITIES["T"], QUANTITIES["P"]) if each not in named)
     texts = {quantity or next(unnamed): text for quantity, (_, _, text) in zip(named, pairs, strict=True)}
     if len(texts) < 2:
@@ -37,8 +38,12 @@ def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[
 def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Solve one state, as in: fasteos point CO2 300K 100bar
 
+    Other inputs are named, as in: fasteos point water P=10bar enthalpy=2500kJ/kg
+
     Bare numbers are in SI units. With --params FILE or --table FILE, the fluid can be left out.
     """
+    from fasteos.batch.request import Request
+
     fluid, texts = _split(state, given["fluid"])
     calculator = options.recipe(given | {"fluid": fluid}).load()
     molar_mass = calculator.fluid.molar_mass
@@ -46,16 +51,17 @@ def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
         each.name: options.Parsed("value", lambda text, each=each: each.parse(text, molar_mass))(text)  # type: ignore[misc]
         for each, text in texts.items()
     }
-    result = calculator.solve(inputs["T"], inputs["P"], given["props"], given["phase"])
-    values = {name: inputs[name] for name in ("T", "P")} | {
-        name: result[name] for name in ("density", *result.properties)
-    }
+    request = Request.of(given["props"], given["phase"], list(inputs))
+    result = request.result(calculator, inputs)
+    values = {name: inputs[name] for name in request.given} | {name: result[name] for name in request.outputs}
     chosen = output_units((QUANTITIES[name] for name in values), given["out_unit"], molar_mass)
     units = {name: chosen.get(name, QUANTITIES[name].unit) for name in values}
     shown = {
         name: float(units[name].from_si(value)) if math.isfinite(value) else None for name, value in values.items()
     }
     names = {"fluid": calculator.fluid.name, "model": calculator.parameters.model}
+    if request.is_caloric:
+        names["reference_state"] = reference_state_of(calculator.fluid)
     labels = {
         "phase": Phase(result.phase).name.lower() if result.phase else None,
         "status": Status(result.status).name.lower(),

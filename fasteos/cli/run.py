@@ -8,6 +8,7 @@ from fasteos.cli import jobs, options
 @click.command("run")
 @click.argument("inputs", nargs=-1, required=True)
 @jobs.job_options
+@click.option("--given", metavar="A,B", help="The two inputs, such as P,enthalpy. Default: T,P.")
 @click.option("--fluid-col", metavar="NAME", help="Take each row's fluid from this column.")
 @click.option("-T", "T", metavar="VALUE", help="One temperature for every row, such as 20C.")
 @click.option("-P", "P", metavar="VALUE", help="One pressure for every row, such as 1atm.")

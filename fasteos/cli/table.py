@@ -24,6 +24,7 @@ def _show(table: Any, as_json: bool, plot: str | None) -> None:
         "model": f"{info['model']} for {info['fluid']}, set {info['parameter_set']}",
         "range": describe_range(info),
         "holds": ", ".join(["density", *info["properties"]]),
+        "reference state": info["reference_state"],
         "tolerance": f"{info['tolerance']:g}",
         "maximum error": f"{number(info['max_error'])}, measured at {info['states']:,} states that were not fitted",
         "99th percentile": number(info["p99_error"]),

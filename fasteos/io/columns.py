@@ -9,7 +9,8 @@ import numpy as np
 from fasteos.errors import FasteosError
 from fasteos.io.meaning import Fit, Reading, bare_gauge, header_unit, read_header, states_absolute
 from fasteos.io.options import Wanted
-from fasteos.quantities import TEXT, Quantity, find_quantity
+from fasteos.pairs import PAIRS
+from fasteos.quantities import STATE_VARIABLES, TEXT, Quantity, find_quantity
 from fasteos.runtime.arrays import Floats
 from fasteos.units import ATMOSPHERE, Unit, as_gauge, find_unit, known_units, parse_unit, says_absolute
 from fasteos.wording import list_names
@@ -134,11 +135,18 @@ def _not_found(searches: list[_Search], constant: bool) -> FasteosError:
     if likely:
         hint = f"If it is {' or '.join(map(repr, likely[:5]))}, say so"
     example = {"temperature": "-T 20C", "pressure": "-P 1atm"}.get(quantity.dimension, f"--set {quantity.name}=VALUE")
+    others = [
+        each.name
+        for each in STATE_VARIABLES
+        if each != quantity
+        and any((found := read_header(each, text)) and found.fit <= Fit.DESCRIBED for text in headers.values())
+    ]
+    pairs = [",".join(pair) for pair in PAIRS if set(pair) <= set(others)] * constant
     return FasteosError(
         f"{searches[0].origin} has no {quantity.label} column that is clear from its header. {hint} with "
         f"{quantity.column_option} and {quantity.unit_option}."
-        + f" For one constant value in every row, give it as in {example}."
-        * constant
+        + f" For one constant value in every row, give it as in {example}." * constant
+        + "".join(f" To solve from its other columns, give --given {pair}." for pair in pairs[:1])
     )
 
 

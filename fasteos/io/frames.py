@@ -34,6 +34,22 @@ def _categories(codes: Sequence[Phase | Status], values: Any) -> pl.Series:
     return labels.gather(values.astype(np.uint32))
 
 
+def _arrow_array(kind: Any, values: Any, missing: Any = None) -> Any:
+    """From buffers, as `pa.array` would import pandas."""
+    validity = None if missing is None else pa.py_buffer(np.packbits(~missing, bitorder="little"))
+    return pa.Array.from_buffers(kind, values.size, [validity, pa.py_buffer(values)])
+
+
+def _arrow_categories(codes: Sequence[Phase | Status], values: Any) -> Any:
+    """Categories are consecutive codes, and one below them is a null."""
+    names, first = _labels(tuple(codes), codes[0].name).drop_nulls().cast(pl.String).to_arrow(), np.uint8(codes[0])
+    if first and not values.all():  # a null must still have a category's code beneath it
+        indices = _arrow_array(pa.int8(), np.maximum(values, first) - first, values < first)
+    else:
+        indices = _arrow_array(pa.int8(), values - first)
+    return pa.DictionaryArray.from_arrays(indices, names, ordered=True, safe=False)
+
+
 def portable(column: Any) -> Any:
     """Polars numbers its categories with unsigned integers, which pandas reads only with pyarrow 23 or later."""
     kind = column.type
@@ -78,15 +94,22 @@ class Added:
 
     def fields(self) -> list[Any]:
         """For Arrow: with Polars' own metadata, from which it makes the same Enum types."""
-        signed = pa.dictionary(pa.int8(), pa.string(), ordered=True)
+        signed = pa.dictionary(pa.int8(), pa.large_string(), ordered=True)
         return [each.with_type(signed) if each.name in self.labels else each for each in arrow_schema(self.schema)]
 
-    def columns(self, solved: Solved) -> list[pl.Series]:
+    def columns(self, solved: Solved, arrow: bool = False) -> list[Any]:
+        """Polars series, or Arrow arrays of the types of `fields`."""
         columns = []
         for each in self.outputs:
-            values = self.units.get(each.name, Unit("")).from_si(solved.values[each.name])
+            values = np.ascontiguousarray(
+                self.units.get(each.name, Unit("")).from_si(solved.values[each.name]), np.float64
+            )
             gaps = bool(values.size and np.isnan(values.max()))
-            columns.append(pl.Series(self.name(each), values, nan_to_null=gaps))
+            if arrow:
+                columns.append(_arrow_array(pa.float64(), values, np.isnan(values) if gaps else None))
+            else:
+                columns.append(pl.Series(self.name(each), values, nan_to_null=gaps))
         for name, codes in self.labels.items():
-            columns.append(_categories(codes, solved.status if codes is self.statuses else solved.phase).alias(name))
+            given = np.asarray(solved.status if codes is self.statuses else solved.phase, np.uint8)
+            columns.append(_arrow_categories(codes, given) if arrow else _categories(codes, given).alias(name))
         return columns

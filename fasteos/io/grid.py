@@ -12,7 +12,7 @@ from fasteos.errors import FasteosError
 from fasteos.io.axes import Axis
 from fasteos.io.columns import Column
 from fasteos.io.input import Input
-from fasteos.io.options import LARGEST_GRID
+from fasteos.io.options import LARGEST_GRID, Target
 from fasteos.io.reader import Reader, Rows, Span
 from fasteos.io.source import Source
 from fasteos.quantities import Quantity
@@ -49,6 +49,6 @@ class GridReader(Reader):
         return Rows(columns | {first: pl.Series(self._values[first][outer])})
 
 
-def grid_source(axes: dict[Quantity, Axis]) -> Source:
+def grid_source(axes: dict[Quantity, Axis], target: Target) -> Source:
     columns = tuple(Column(each.column, each, Unit(each.unit.symbol)) for each in axes)
-    return Source([Input(GridReader({each.column: axis for each, axis in axes.items()}), columns)])
+    return Source([Input(GridReader({each.column: axis for each, axis in axes.items()}), columns, target=target)])

@@ -183,7 +183,9 @@ class Input:
         rows = self.reader.read(span)
         count, notes = len(next(iter(rows.columns.values()))), list(rows.notes)
         if self.reader.handwritten:
-            texts = (each for each in list(rows.columns.values())[:3] if each.dtype == pl.String)
+            first, *others = list(rows.columns.values())[:3]
+            # A label stands in the first column, or else in the next where that is empty.
+            texts = (each for each in [first, *others * bool(first.null_count())] if each.dtype == pl.String)
             notes += [note for labels in texts for note in doubts.summary_rows(labels)]
         rows.columns.update(
             {key: pl.repeat(text, count, dtype=pl.String, eager=True) for key, text in self.partition.items()}

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import Equation
+from fasteos.models.shared.coexisting import CoexistingModel
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.saturation import coexistence
 from fasteos.parameters import GENERALISED, ParameterSet
@@ -17,7 +17,7 @@ from fasteos_kernels.equations import cubic
 Alpha = tuple[float, float, float, float]
 
 
-class CubicModel(Model):
+class CubicModel(CoexistingModel):
     """The parameter `volume_shift_m3_mol` is taken from every molar volume, and leaves saturation pressure alone."""
 
     solve_kernel = cubic.solve

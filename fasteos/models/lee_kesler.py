@@ -79,6 +79,7 @@ class LeeKesler(TwoPhaseModel):
 
     name = "lee-kesler"
     summary = "Lee-Kesler corresponding states, from Tc, Pc and the acentric factor"
+    explicit_in_density = False
     solve_kernel = lee_kesler.solve
     differentiate_kernel = multiparameter.differentiate
 

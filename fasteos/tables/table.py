@@ -1,6 +1,5 @@
 """A table that answers the same calls as a model."""
 
-import ctypes
 import math
 import os
 from collections.abc import Iterable, Iterator
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.loading import load
+from fasteos.models.reference_states import reference_state_of
 from fasteos.models.shared.base import Model
 from fasteos.models.shared.edges import beyond
 from fasteos.models.shared.saturation import Saturation
@@ -178,6 +178,7 @@ class Table(Tabulated):
             "fluid": self.fluid.name,
             "model": self.model.name,
             "parameter_set": self.parameters.name,
+            "reference_state": reference_state_of(self.fluid),
             "temperature_K": list(self.axes.temperature_K),
             "pressure_Pa": list(self.axes.pressure_Pa),
             "properties": self.stored_properties,
@@ -190,8 +191,7 @@ class Table(Tabulated):
     @cached_property
     def handle(self) -> Handle:
         """The first argument of the functions in `fasteos.tables.lookup`."""
-        address = ctypes.cast(self.model.solve_kernel.native, ctypes.c_void_p).value
-        return Handle(self._block, self.model.solver.block, address or 0)
+        return Handle(self._block, self.model.solver.block, self.model.solve_kernel.address)
 
     @property
     def properties(self) -> tuple[str, ...]:
@@ -215,9 +215,16 @@ class Table(Tabulated):
         """Pa, from kg/m3, by the exact model."""
         return self.model.pressure(T, density, threads=threads)
 
-    def saturation(self, T: ArrayLike, *, threads: int | None = None) -> Saturation:
+    def saturation(
+        self,
+        T: ArrayLike | None = None,
+        *,
+        P: ArrayLike | None = None,
+        props: Iterable[str] | str | None = None,
+        threads: int | None = None,
+    ) -> Saturation:
         """By the exact model."""
-        return self.model.saturation(T, threads=threads)
+        return self.model.saturation(T, P=P, props=props, threads=threads)
 
     def uses_solver(self, T: ArrayLike, P: ArrayLike) -> Any:
         """Which rows lie in the range but in no patch."""

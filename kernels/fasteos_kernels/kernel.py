@@ -61,6 +61,11 @@ class Kernel:
                     self._native = self._load()
         return self._native
 
+    @property
+    def address(self) -> int:
+        """For other compiled code to call. It is good in this process only."""
+        return ctypes.cast(self.native, ctypes.c_void_p).value or 0
+
     def _compile(self) -> bytes:
         try:
             from fasteos_kernels.toolchain.compiler import object_code

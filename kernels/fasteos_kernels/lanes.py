@@ -153,3 +153,8 @@ def gather(pointer: Pointer, offsets: Lanes, count: int) -> Any:
 @primitive
 def gather_integer(pointer: Pointer, offsets: Lanes) -> Lanes:
     """The int32 at each lane's own offset, counted in int32 elements."""
+
+
+@primitive
+def call_kernel(address: float, block: Pointer, option: float, first: Pointer, second: Pointer, values: Pointer) -> Any:
+    """Run a kernel that is already loaded on one pack of rows, so that the caller is compiled once for all models."""

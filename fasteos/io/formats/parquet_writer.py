@@ -1,18 +1,31 @@
 """Writes Parquet from row groups that were encoded apart, on many threads.
 
 pyarrow keeps every Arrow type but encodes on one thread, and Polars is twice as quick but changes types. So pyarrow
-writes the schema, each column's pages come from whichever can write them unchanged, and they are joined here.
+writes the schema, each column's pages come from the quickest writer that leaves them unchanged, and they are
+joined here.
 """
 
 import io
+import itertools
 from collections.abc import Iterable, Iterator
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fasteos.io.formats import thrift
+from fasteos.io.formats.parquet_pages import (
+    COMPRESSED,
+    DATA_OFFSET,
+    DICTIONARY_OFFSET,
+    PATH,
+    STATISTICS,
+    UNCOMPRESSED,
+    Leaf,
+    category_leaf,
+    float_leaf,
+)
 from fasteos.io.formats.thrift import I32, I64, LIST, STRUCT
 from fasteos.io.formats.writer import Writer, cannot_hold, holds
 from fasteos.io.reader import Values, as_arrow, as_polars, without_runs
@@ -25,15 +38,7 @@ SCHEMA, FILE_ROWS, ROW_GROUPS = 2, 3, 4
 TYPE_LENGTH, NAME, CONVERTED_TYPE = 2, 4, 6
 COLUMNS, GROUP_BYTES, GROUP_ROWS = 1, 2, 3
 FILE_OFFSET, META_DATA = 2, 3
-PATH, UNCOMPRESSED, COMPRESSED, DATA_OFFSET, DICTIONARY_OFFSET, STATISTICS = 3, 6, 7, 9, 11, 12
-_ALIKE_IN_POLARS = (pa.float64(), pa.float32(), pa.int64(), pa.int32(), pa.string(), pa.large_string())
-
-
-class Leaf(NamedTuple):
-    """A column chunk: its pages, and its description with offsets that count from their start."""
-
-    pages: memoryview
-    described: thrift.Struct
+_ALIKE_IN_POLARS = (pa.float32(), pa.int64(), pa.int32(), pa.string(), pa.large_string())
 
 
 def _footer(content: memoryview) -> thrift.Struct:
@@ -50,7 +55,7 @@ def _leaves(content: memoryview) -> Iterator[Leaf]:
     for column in group[COLUMNS][1][1]:
         described = {key: value for key, value in column[META_DATA][1].items() if key <= STATISTICS + 1}
         start = described.get(DICTIONARY_OFFSET, described[DATA_OFFSET])[1]
-        yield Leaf(content[start : start + described[COMPRESSED][1]], _shifted(described, -start))
+        yield Leaf([content[start : start + described[COMPRESSED][1]]], _shifted(described, -start))
 
 
 def _decoded(kind: Any) -> Any:
@@ -63,12 +68,11 @@ class ParquetWriter(Writer):
         self.compression = compression
         self.schema = pa.schema([each.with_type(_decoded(each.type)) for each in self.schema], self.schema.metadata)
         for given, written in zip(carried, self.schema, strict=False):
-            if not (given.type in _ALIKE_IN_POLARS or (stored := self._stored_type(given, written)) == given.type):
+            if (
+                given.type not in (pa.float64(), *_ALIKE_IN_POLARS)
+                and (stored := self._stored_type(given, written)) != given.type
+            ):
                 self.notes.append(f"Column {given.name!r} is {given.type}, which Parquet stores as {stored}.")
-        self.quick = [
-            index >= len(carried) or (each.nullable and each.type in _ALIKE_IN_POLARS)
-            for index, each in enumerate(self.schema)
-        ]
 
     def _by_pyarrow(self, schema: Any, arrays: list[Any] | None = None) -> memoryview:
         sink, codec = pa.BufferOutputStream(), self.compression.replace("uncompressed", "none")
@@ -92,23 +96,32 @@ class ParquetWriter(Writer):
         frame.write_parquet(sink := io.BytesIO(), compression=self.compression, row_group_size=frame.height)
         return sink.getbuffer()
 
+    def _encode_column(self, index: int, values: Values) -> list[Leaf]:
+        field = self.schema.field(index)
+        if field.nullable and field.type == pa.float64():
+            return [float_leaf(as_arrow(values, field.type), self.compression)]
+        if index >= len(self.carried):
+            return [category_leaf(values, self.compression)]
+        try:
+            leaves = list(_leaves(self._by_pyarrow(pa.schema([field]), [as_arrow(values, field.type)])))
+        except pa.ArrowException:
+            raise cannot_hold(field, "Parquet", "Arrow") from None
+        if INTERVAL_KEY in (field.metadata or {}):  # which has no order
+            leaves[0].described.pop(STATISTICS, None)
+        return leaves
+
     def encode(self, columns: list[Values]) -> tuple[int, list[Leaf]]:
         if not (rows := len(columns[0])):
             return 0, []
-        triples = list(zip(self.schema, map(without_runs, columns), self.quick, strict=True))
-        by_polars = _leaves(self._by_polars([values for _, values, quick in triples if quick]))
+        columns = [*map(without_runs, columns)]
+        alike = [each.nullable and each.type in _ALIKE_IN_POLARS for each in self.schema]
+        by_polars = _leaves(self._by_polars([*itertools.compress(columns, alike)])) if any(alike) else iter(())
         leaves: list[Leaf] = []
-        for field, values, quick in triples:
-            if quick:
-                pages, described = next(by_polars)
-                leaves.append(Leaf(pages, described | {PATH: (LIST, (thrift.BINARY, [field.name.encode()]))}))
-                continue
-            try:
-                leaves += _leaves(self._by_pyarrow(pa.schema([field]), [as_arrow(values, field.type)]))
-            except pa.ArrowException:
-                raise cannot_hold(field, "Parquet", "Arrow") from None
-            if INTERVAL_KEY in (field.metadata or {}):  # which has no order
-                leaves[-1].described.pop(STATISTICS, None)
+        for index, (name, values) in enumerate(zip(self.schema.names, columns, strict=True)):
+            found = [next(by_polars)] if alike[index] else self._encode_column(index, values)
+            if not holds(self.schema.field(index).type, pa.types.is_nested):
+                found[0].described[PATH] = LIST, (thrift.BINARY, [name.encode()])
+            leaves += found
         return rows, leaves
 
     def write(self, file: BinaryIO, chunks: Iterable[Any], metadata: dict[str, str] | None = None) -> None:
@@ -121,9 +134,9 @@ class ParquetWriter(Writer):
         position = file.write(MAGIC)
         for rows, leaves in chunks:
             columns = []
-            for pages, described in leaves:
+            for pieces, described in leaves:
                 columns.append({FILE_OFFSET: (I64, 0), META_DATA: (STRUCT, _shifted(described, position))})
-                position += file.write(pages)
+                position += sum(map(file.write, pieces))
             size = sum(leaf.described[UNCOMPRESSED][1] for leaf in leaves)
             group = {COLUMNS: (LIST, (STRUCT, columns)), GROUP_BYTES: (I64, size), GROUP_ROWS: (I64, rows)}
             groups += [thrift.encode(group)] if rows else []

@@ -41,20 +41,20 @@ def decode(content: bytes) -> Struct:
     return _Decoder(content).value(STRUCT)
 
 
-def _unsigned(number: int) -> bytes:
-    return bytes([number]) if number < 0x80 else bytes([number & 0x7F | 0x80]) + _unsigned(number >> 7)
+def unsigned(number: int) -> bytes:
+    return bytes([number]) if number < 0x80 else bytes([number & 0x7F | 0x80]) + unsigned(number >> 7)
 
 
 def encode(value: Any, kind: int = STRUCT) -> bytes:
     """A struct that is given as bytes is already encoded."""
     if kind in (I16, I32, I64):
-        return _unsigned(value << 1 ^ value >> 63)
+        return unsigned(value << 1 ^ value >> 63)
     if kind == LIST:
         inner, elements = value
-        head = bytes([min(len(elements), 15) << 4 | inner]) + (_unsigned(len(elements)) if len(elements) > 14 else b"")
+        head = bytes([min(len(elements), 15) << 4 | inner]) + (unsigned(len(elements)) if len(elements) > 14 else b"")
         return head + b"".join(encode(each, inner) for each in elements)
     if isinstance(value, bytes):
-        return _unsigned(len(value)) + value if kind == BINARY else value
+        return unsigned(len(value)) + value if kind == BINARY else value
     pieces, last = [], 0
     for number, (inner, content) in sorted(value.items()):
         pieces.append(

@@ -1,198 +1,39 @@
-"""What every equation of state has in common."""
+"""What every model has in common. To an equation's own calls, this adds saturation and flashes."""
 
-import math
-from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.calculator import Calculator
+from fasteos.calculator import FLASH_CHUNK_ROWS, FLASH_COLUMNS, PROPERTY_CHUNK_ROWS
 from fasteos.errors import FasteosError
-from fasteos.fluid import Fluid
-from fasteos.models.shared.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
-from fasteos.models.shared.edges import edge_cases
+from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY, Change, EquationOfState
+from fasteos.models.shared.flash import Flasher
+from fasteos.models.shared.line import SaturationLine
 from fasteos.models.shared.saturation import Saturation
-from fasteos.parameters import ParameterSet
-from fasteos.properties import PROPERTIES, Needs, State
-from fasteos.reasons import Case
-from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
+from fasteos.pairs import Pair
+from fasteos.properties import PROPERTIES, Needs, flash_names, underlying
+from fasteos.quantities import OF_ONE_PHASE
+from fasteos.reasons import Case, invalid_inputs
+from fasteos.runtime.arrays import Codes, Floats, elementwise
 from fasteos.runtime.threads import for_chunks
-from fasteos.status import Status
-from fasteos_kernels import ideal_gas
-from fasteos_kernels.kernel import Kernel
-from fasteos_kernels.limits import Limits
+from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 
-VIRIAL_DENSITY = 1e-12  # mol/m3: low enough for (Z - 1) / rho to have reached its limit
+__all__ = ["VIRIAL_DENSITY", "Change", "Model"]
 
 
-class Change(NamedTuple):
-    """Along an isotherm: J/(kg K), J/kg and J/kg."""
-
-    entropy: Any
-    enthalpy: Any
-    gibbs: Any
-
-
-class Model(Calculator):
+class Model(EquationOfState):
     """An equation of state for one fluid. A subclass names its kernels and lays out its parameters in `_build`."""
 
-    name: ClassVar[str]
-    summary: ClassVar[str]
-    solve_kernel: ClassVar[Kernel]
-    differentiate_kernel: ClassVar[Kernel]
-    gas_constant = 8.314462618  # J/(mol K)
-    has_residual_energy = True
-    liquid_only = False
-    highest_density = math.inf  # mol/m3: the equation's pole, if it has one
-
-    def __init__(self, parameters: ParameterSet) -> None:
-        self.parameters = parameters
-        try:
-            self.equation = self._build()
-        except FasteosError:
-            raise
-        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-            raise FasteosError(
-                f"The {self.name} parameters of {self.fluid.name} are incomplete or damaged: {error!r}."
-            ) from None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.parameters,)
-
-    def __repr__(self) -> str:
-        return f"<fasteos model {self.name} for {self.fluid.name}, set {self.parameters.name!r}>"
-
-    @classmethod
-    def generalised_sets(cls, fluid: Fluid) -> list[ParameterSet]:
-        """The sets that follow from a fluid's constants alone."""
-        return []
-
-    @abstractmethod
-    def _build(self) -> Equation:
-        """Lay out the parameters, usually through `_pack`."""
-
-    def _pack(self, changes: dict[str, float], **sections: Section) -> Equation:
-        """An equation with the set's range and the fluid's melting line. `changes` are fields of `Limits`."""
-        stated = self.parameters.range
-        limits = Limits(self.fluid.molar_mass or 1.0, self.fluid.Tc or math.inf, self.fluid.Pc or math.inf)
-        for quantity, unit in (("temperature", "K"), ("pressure", "Pa")):
-            low, high = stated.get(f"{quantity}_{unit}", (-math.inf, math.inf))
-            # A converted unit can put a state that is on the edge a rounding error outside it.
-            edges = {f"minimum_{quantity}": low - 1e-12 * abs(low), f"maximum_{quantity}": high + 1e-12 * abs(high)}
-            limits = limits._replace(**edges)
-        if self.liquid_only:
-            limits = limits._replace(critical_temperature=math.inf, lowest_pressure=-limits.highest_pressure)
-            sections["boiling"] = boiling_section(self.fluid.vapor_pressure, stated.get("temperature_K"))
-        limits = limits._replace(**changes)
-        if "temperature_K" in stated:
-            coldest, hottest = stated["temperature_K"]
-            sections["melting"] = melting_section(self.fluid.melting, coldest, hottest + 1, limits.maximum_pressure)
-        return Equation(pack(limits, **sections), self.solve_kernel, self.differentiate_kernel, self.gas_constant)
+    has_two_phases = False
+    explicit_in_density = True
 
     @cached_property
-    def solver(self) -> Equation:
-        """The equation, with whatever makes it quick to solve."""
-        return self.equation
-
-    @cached_property
-    def properties(self) -> tuple[str, ...]:
-        level = Needs.IDEAL_GAS if self.fluid.ideal_gas else Needs.RESIDUAL_ENERGY
-        level = level if self.has_residual_energy else Needs.PRESSURE_SURFACE
-        return tuple(name for name, each in PROPERTIES.items() if each.needs <= level)
-
-    def _why_not(self, name: str) -> str:
-        if self.has_residual_energy:
-            return f"it needs the ideal-gas heat capacity, which {self.fluid.name} lacks"
-        return f"this {self.name} model does not reach the ideal gas, so it has no Helmholtz energy"
-
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        return edge_cases(self.equation.limits, self.fluid, self.liquid_only, request, columns)
-
-    def prepare(self, props: Iterable[str] = ()) -> None:
-        self.solve(np.full(1, 300.0), 1e5, props)
-
-    def solve_rows(
-        self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
-    ) -> None:
-        self.solve_kernel(self.solver.block, request, T, P, density, phase, status)
-        if props:
-            self.derive(T, P, density, phase, status, props)
-
-    def _density_rows(self, T: Floats, P: Floats, request: int, density: Floats) -> None:
-        self.solve_kernel(self.solver.block, request, T, P, density)
-
-    def derive(
-        self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
-    ) -> None:
-        """Fill `props` for rows that are already solved."""
-        molar_mass = self.equation.block[0]
-        molar = density / molar_mass
-        residual, ideal = lambda: self._residual(T, P, molar, phase), lambda: self._ideal(T, molar)
-        state = State(T, P, density, molar_mass, self.gas_constant, residual, ideal, lambda: self._second_virial(T))
-        missing = np.flatnonzero(status > Status.EXTRAPOLATED)
-        with np.errstate(all="ignore"):
-            for name, column in props.items():
-                column[:] = PROPERTIES[name].evaluate(state)
-                column[missing] = np.nan
-
-    def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Floats:
-        return self.equation.derivatives(T, density, 2 if self.has_residual_energy else 1)
-
-    @cached_property
-    def _ideal_gas_block(self) -> Floats:
-        return ideal_gas_block(self.fluid.ideal_gas or {})
-
-    def _ideal(self, T: Floats, density: Floats) -> Floats:
-        values = np.empty((3, T.size))
-        ideal_gas.differentiate(self._ideal_gas_block, 0, T, density, values)
-        return values
-
-    def _second_virial(self, T: Floats) -> Floats:
-        return self.equation.derivatives(T, VIRIAL_DENSITY)[1] / VIRIAL_DENSITY
-
-    def _molar(self, T: Floats, density: Floats) -> Floats:
-        """mol/m3 from kg/m3, and NaN where the equation has no meaning."""
-        molar = density / self.equation.block[0]
-        return np.where((T > 0) & np.isfinite(T) & (molar > 0) & (molar < self.highest_density), molar, np.nan)
-
-    def _pressure(self, T: Floats, density: Floats) -> Floats:
-        return self.equation.pressure(T, density)
-
-    def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
-        """Pa, from kg/m3. This is the equation of one phase, also between the saturated densities."""
-        self.check()
-
-        def evaluate(threads: int | None, T: Floats, density: Floats) -> list[Floats]:
-            result = np.empty(T.size)
-
-            def work(rows: slice) -> None:
-                with np.errstate(all="ignore"):
-                    result[rows] = self._pressure(T[rows], self._molar(T[rows], density[rows]))
-
-            for_chunks(T.size, work, threads)
-            return [result]
-
-        return elementwise(evaluate, self._in_si(T=T, density=density), (np.float64,), threads)[0]
-
-    def isothermal_change(self, T: ArrayLike, density_from: ArrayLike, density_to: ArrayLike) -> Change:
-        """Entropy, enthalpy and Gibbs energy at the second density (kg/m3) less those at the first.
-
-        It integrates P(T, rho), so it also serves models without a Helmholtz energy.
-        """
-        self.check()
-        (T, first, last), restore = flatten(*self._in_si(T=T, density=density_from), *self._in_si(density=density_to))
-        first, last = self._molar(T, first), self._molar(T, last)
-        span, R = np.log(last / first), self.gas_constant / self.equation.block[0]
-        helmholtz, entropy = np.zeros(T.size), np.zeros(T.size)
-        for node, weight in zip(*np.polynomial.legendre.leggauss(48), strict=True):
-            _, z, _, _, z_change = self.equation.derivatives(T, first * np.exp(span * (node + 1) / 2), 1)
-            helmholtz += weight / 2 * span * R * T * (1 + z)
-            entropy -= weight / 2 * span * R * (1 + z - z_change)
-        gibbs = helmholtz + R * T * (self.equation.derivatives(T, last)[1] - self.equation.derivatives(T, first)[1])
-        return Change(restore(entropy), restore(gibbs + T * entropy), restore(gibbs))
+    def line(self) -> SaturationLine | None:
+        """The fit of the saturation line, made at first use."""
+        return None
 
     def _coexistence(self, T: Floats) -> Floats:
         """Rows of bubble pressure, liquid density, vapour density and dew pressure. Densities are molar."""
@@ -200,28 +41,245 @@ class Model(Calculator):
             f"The {self.name} model does not have both a liquid and a vapour, so it has no saturation line."
         )
 
-    def saturation(self, T: ArrayLike, *, threads: int | None = None) -> Saturation:
-        """The saturation pressure and both densities. Above the critical temperature the status is NO_ROOT."""
-        self.check()
-        (T,), restore = flatten(*self._in_si(T=T))
+    def _saturation_status(self, T: Floats, missing: Any) -> Codes:
         limits = self.equation.limits
-        covered = (limits.lowest_temperature <= T) & (limits.highest_temperature >= T)
-        values = np.empty((4, T.size))
-
-        def work(rows: slice) -> None:
-            values[:, rows] = self._coexistence(np.where(covered[rows], T[rows], np.nan))
-
-        for_chunks(max(T.size, 1), work, threads, 2**12)
-        missing = np.isnan(values).any(axis=0)
-        values[:, missing] = np.nan
-        values[1:3] *= limits.molar_mass
-        outside = (limits.minimum_temperature > T) | (limits.maximum_temperature < T)
-        outside |= limits.gap_minimum_temperature < T
+        outside = (
+            (limits.minimum_temperature > T) | (limits.maximum_temperature < T) | (limits.gap_minimum_temperature < T)
+        )
         cases = {
             Status.INVALID_INPUT: ~(np.isfinite(T) & (T > 0)),
-            Status.OUT_OF_RANGE: ~covered,
+            Status.OUT_OF_RANGE: (limits.lowest_temperature > T) | (limits.highest_temperature < T),
             Status.NO_ROOT: missing,
             Status.EXTRAPOLATED: outside,
         }
-        status = np.select(list(cases.values()), list(cases), Status.OK).astype(np.uint8)
-        return Saturation(*(restore(each) for each in (*values, status)))
+        return np.select(list(cases.values()), list(cases), Status.OK).astype(np.uint8)
+
+    def _saturated(self, by: str, values: Floats) -> tuple[Floats, Codes]:
+        """Rows of the liquid's T and P, both molar densities, and the vapour's T and P; and the status."""
+        if by == "P":
+            raise FasteosError(f"The {self.name} model has no saturation line for {self.fluid.name}.")
+        covered = self._saturation_status(values, False) <= Status.EXTRAPOLATED
+        bubble, liquid, vapor, dew = self._coexistence(np.where(covered, values, np.nan))
+        states = np.array([values, bubble, liquid, vapor, values, dew])
+        states[:, missing := np.isnan(states).any(axis=0)] = np.nan
+        return states, self._saturation_status(values, missing)
+
+    def _boiling(self, by: str, values: Floats, quality: Floats) -> tuple[Floats, Codes]:
+        """As `_saturated`, for the two phases of a state."""
+        return self._saturated(by, values)
+
+    def _of_each_phase(self, names: list[str], states: Floats) -> dict[str, dict[str, Floats]]:
+        """By phase, its density and these properties. `states` are as from `_saturated`, but by mass."""
+        sides = {}
+        for side, code, rows in (("liquid", LIQUID, [0, 1, 2]), ("vapor", VAPOR, [4, 5, 3])):
+            T, P, density = states[rows]
+            sides[side] = {name: np.empty(T.size) for name in names}
+            status = np.where(np.isnan(density), Status.NO_ROOT, Status.OK).astype(np.uint8)
+            self.derive(T, P, density, np.full(T.size, code, np.uint8), status, sides[side])
+            sides[side]["density"] = density
+        return sides
+
+    def saturation_names(self, props: Iterable[str] | str | None) -> list[str]:
+        """Checked. A property stands for that of both phases."""
+        asked = props.split(",") if isinstance(props, str) else list(props or ())
+        latent = ["latent_heat"] * any(each.strip() == "latent_heat" for each in asked)
+        names = flash_names(asked, ("latent_heat", "liquid_density", "vapor_density"))
+        self.check([*underlying(names), *["enthalpy"] * len(latent)])
+        both = ([name] if name in OF_ONE_PHASE else [f"liquid_{name}", f"vapor_{name}"] for name in names)
+        return [*latent, *dict.fromkeys(name for pair in both for name in pair)]
+
+    def _saturation_properties(
+        self, states: list[Any], threads: int | None, props: Iterable[str] | str | None
+    ) -> dict[str, Any]:
+        names = self.saturation_names(props)
+        needed = underlying(name.replace("latent_heat", "enthalpy") for name in names)
+
+        def evaluate(threads: int | None, *columns: Floats) -> list[Floats]:
+            values = np.empty((len(names), columns[0].size))
+
+            def work(rows: slice) -> None:
+                sides = self._of_each_phase(needed, np.array([each[rows] for each in columns]))
+                for name, column in zip(names, values, strict=True):
+                    if name == "latent_heat":
+                        column[rows] = sides["vapor"]["enthalpy"] - sides["liquid"]["enthalpy"]
+                    else:
+                        column[rows] = sides[OF_ONE_PHASE[name][0]][OF_ONE_PHASE[name][1].name]
+
+            for_chunks(columns[0].size, work, threads, PROPERTY_CHUNK_ROWS)
+            return list(values)
+
+        return (
+            dict(zip(names, elementwise(evaluate, states, [np.float64] * len(names), threads), strict=True))
+            if names
+            else {}
+        )
+
+    def saturation(
+        self,
+        T: ArrayLike | None = None,
+        *,
+        P: ArrayLike | None = None,
+        props: Iterable[str] | str | None = None,
+        threads: int | None = None,
+    ) -> Saturation:
+        """Both saturated phases, at these temperatures or pressures. Above the critical point the status is NO_ROOT."""
+        if (T is None) == (P is None):
+            raise FasteosError("Give the saturation line's temperatures or its pressures: one of T and P.")
+        by, molar_mass = "P" if T is None else "T", self.equation.limits.molar_mass
+        self.saturation_names(props)
+        self._saturated(by, np.empty(0))  # fits the line, or says that there is none
+
+        def solve(threads: int | None, values: Floats) -> list[Any]:
+            states, status = np.empty((6, values.size)), np.empty(values.size, np.uint8)
+
+            def work(rows: slice) -> None:
+                part, status[rows] = self._saturated(by, values[rows])
+                part[2:4] *= molar_mass
+                states[:, rows] = part
+
+            for_chunks(values.size, work, threads, FLASH_CHUNK_ROWS // 8)
+            return [*states, status]
+
+        *states, status = elementwise(
+            solve, self._in_si(**{by: P if T is None else T}), [np.float64] * 6 + [np.uint8], threads
+        )
+        T, bubble, liquid, vapor, dew_temperature, dew = states
+        more = partial(self._saturation_properties, states, threads)
+        return Saturation(bubble, liquid, vapor, dew, status, T, dew_temperature, more(props), more)
+
+    def _lacks(self, pair: Pair, request: int) -> str | None:
+        if request != STABLE and pair != ("density", "T"):
+            return "a phase can be imposed only with T and P, or T and density"
+        if "quality" in pair:
+            return None if self.has_two_phases else f"the {self.name} model does not have both a liquid and a vapour"
+        if not self.explicit_in_density:
+            return f"{self.name} is not a function of density. It takes T with P or the quality, and P with the quality"
+        if caloric := [name for name in pair if name in PROPERTIES]:
+            if caloric[0] not in self.properties:
+                return f"the model has no {caloric[0].replace('_', ' ')}, since {self._why_not(caloric[0])}"
+            if not self.has_two_phases:
+                return f"the {self.name} model has no saturation line, to tell a wet state from a dry one"
+        elif not self.has_two_phases and "temperature_K" not in self.parameters.range:
+            return "these parameters state no range of temperature to search"
+        return None
+
+    @cached_property
+    def flasher(self) -> Flasher:
+        return Flasher(self.solver, None, None, 0.0, self.highest_density, 1)
+
+    def _on_one_branch(self, request: int, density: Floats, T: Floats, out: dict[str, Any]) -> None:
+        """The equation's own pressure, if that leads back to the density."""
+        with np.errstate(all="ignore"):
+            P = self._pressure(T, self._molar(T, density))
+            self.solve_rows(T, P, request, out["density"], out["phase"], out["status"], {})
+            lost = ~(abs(out["density"] / density - 1) < 1e-5)
+        valid = np.isfinite(T + density) & (T > 0) & (density > 0)
+        out["status"][lost] = np.where(valid, np.maximum(out["status"], Status.OUT_OF_RANGE), Status.INVALID_INPUT)[
+            lost
+        ]
+        out["phase"][lost], out["quality"][:] = Phase.UNKNOWN, np.nan
+        for name, values in (("T", T), ("P", P), ("density", density)):
+            out[name][:] = np.where(lost, np.nan, values)
+
+    def _by_quality(self, by: str, values: Floats, quality: Floats, out: dict[str, Any]) -> Floats:
+        states, status = self._boiling(by, values, quality)
+        t, P, liquid, vapor, warmer, _ = states
+        if by == "P" and self.line and self.line.ends.has_glide:  # the range is that of the state's own temperature
+            states = self.line.at(values, by=1)[[0, 1, 2, 3, 4, 1]]
+            states[4] += states[0]
+            t, P, liquid, vapor, warmer, _ = states
+            inside = np.isfinite(t) & (status != Status.NOT_CONVERGED)
+            status[inside] = self._saturation_status((t + np.clip(quality, 0, 1) * (warmer - t)) * (1 + 1e-11), False)[
+                inside
+            ]
+        status[~((quality >= 0) & (quality <= 1))] = Status.INVALID_INPUT
+        blank = np.where(status <= Status.EXTRAPOLATED, 0.0, np.nan)
+        out["quality"][:], out["P"][:] = quality + blank, P + blank
+        quality = out["quality"]
+        out["T"][:] = values + blank if by == "T" else t + quality * (warmer - t)
+        out["density"][:] = self.equation.block[0] / ((1 - quality) / liquid + quality / vapor)
+        out["status"][:], out["phase"][:] = status, np.where(blank == 0, Phase.TWO_PHASE, Phase.UNKNOWN)
+        return states
+
+    @cached_property
+    def _densest_when_warmer(self) -> float | None:
+        """The lowest stated temperature, if the liquid shrinks on heating there, as water does."""
+        coldest = self.equation.limits.minimum_temperature * (1 + 1e-12)
+        return coldest if coldest > 0 and self.solve(coldest, 2e5, "expansivity", "liquid")["expansivity"] < 0 else None
+
+    def _by_search(self, pair: Pair, first: Floats, second: Floats, out: dict[str, Any]) -> Floats:
+        """Returns the liquid's temperature."""
+        values, out["phase"][:], out["status"][:] = self.flasher.solve(pair, first, second)
+        out["T"][:], out["P"][:], out["density"][:], out["quality"][:], t = values
+        if self.line and self.line.rough.size:
+            rows = np.flatnonzero((out["phase"] == Phase.TWO_PHASE) & self.line.is_rough(t))
+            out["status"][rows], out["phase"][rows] = Status.NOT_CONVERGED, Phase.UNKNOWN
+            for name in ("T", "P", "density", "quality"):
+                out[name][rows] = np.nan
+        if pair == ("density", "P") and (coldest := self._densest_when_warmer):
+            rows = np.flatnonzero(
+                (out["status"] == Status.OK) & (out["T"] < 1.2 * coldest) & (out["T"] > coldest * (1 + 1e-9))
+            )
+            colder = self.solve(coldest, second[rows], threads=1)
+            out["status"][rows[(colder.phase == Phase.LIQUID) & (colder.density <= first[rows] * (1 + 1e-14))]] = (
+                Status.AMBIGUOUS
+            )
+        return t
+
+    def _fill_properties(self, out: dict[str, Any], states: Floats | None, t: Floats | None) -> None:
+        """The two phases of wet rows are `states`, or else those at the liquid's temperature `t`."""
+        names = [name for name in out if name not in FLASH_COLUMNS]
+        plain = {name: out[name] for name in names if name in PROPERTIES}
+        known = np.where(np.isnan(out["density"]), Status.NO_ROOT, Status.OK).astype(np.uint8)
+        self.derive(out["T"], out["P"], out["density"], out["phase"], known, plain)
+        for name in names:
+            if name not in plain:
+                out[name][:] = np.nan
+        names = [name for name in names if name not in plain or PROPERTIES[name].needs > Needs.DENSITY]
+        if not (names and (wet := np.flatnonzero(out["phase"] == Phase.TWO_PHASE)).size):
+            return
+        if states is None:
+            assert self.line and t is not None
+            states = self.line.at(t[wet])[[0, 1, 2, 3, 4, 1]]
+            states[4] += states[0]
+        else:
+            states = states[:, wet]
+        states[2:4] *= self.equation.block[0]
+        sides, quality = self._of_each_phase(underlying(names), states), out["quality"][wet]
+        for name in names:
+            if name in OF_ONE_PHASE:
+                out[name][wet] = sides[OF_ONE_PHASE[name][0]][OF_ONE_PHASE[name][1].name]
+            elif name != "second_virial":  # which depends on T alone
+                liquid, vapor = sides["liquid"][name], sides["vapor"][name]
+                between = liquid + quality * (vapor - liquid) if PROPERTIES[name].additive else np.nan
+                out[name][wet] = np.where(quality == 0, liquid, np.where(quality == 1, vapor, between))
+
+    def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
+        states = t = None
+        if pair == ("T", "P"):
+            return super().flash_rows(pair, request, first, second, out)
+        if pair[1] == "quality":
+            states = self._by_quality(pair[0], first, second, out)
+        elif pair == ("density", "T") and (request != STABLE or not self.has_two_phases):
+            self._on_one_branch(request, first, second, out)
+        else:
+            t = self._by_search(pair, first, second, out)
+        if len(out) > len(FLASH_COLUMNS):
+            self._fill_properties(out, states, t)
+
+    def explain_flash(self, pair: Pair, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        if pair != ("T", "P"):
+            yield from invalid_inputs({name: columns[name] for name in pair}, ("T", "P", "density"))
+            yield Status.INVALID_INPUT, True, "the quality is not between 0 and 1"
+            if self.line and self.line.rough.size:
+                yield Status.NOT_CONVERGED, True, "so close to the critical point that the equation has no smooth dome"
+            if "quality" in pair:
+                yield Status.NO_ROOT, True, "above the critical point, where there are no two phases"
+            if "T" not in pair and self.line:
+                coldest = max(self.equation.limits.lowest_temperature, self.line.ends.coldest)
+                yield (
+                    Status.OUT_OF_RANGE,
+                    True,
+                    f"the equation has no stable state with these values; it starts at {coldest:.6g} K",
+                )
+        yield from self.explain(request, columns)

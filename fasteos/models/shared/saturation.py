@@ -1,21 +1,25 @@
 """The saturation line of an equation: equal pressure and equal Gibbs energy on its two outer branches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fasteos.models.shared.block import Equation, vapor_pressure
 from fasteos.models.shared.critical import CriticalPoint
+from fasteos.quantities import OF_ONE_PHASE
 from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
 
 
 @dataclass(frozen=True)
 class Saturation:
-    """Pa and kg/m3; unpacks as (pressure, liquid_density, vapor_density).
+    """K, Pa and kg/m3; unpacks as (pressure, liquid_density, vapor_density).
 
-    For a blend, the liquid is at `pressure`, its bubble point, and the vapour at `dew_pressure`.
+    `latent_heat`, and each phase's properties such as `liquid_enthalpy` or `vapor_cp`, are attributes and keys too.
+    Those that were not among `props` are worked out when they are asked for.
+
+    A blend's liquid is at `temperature` and `pressure`, and its vapour at `dew_temperature` and `dew_pressure`.
     """
 
     pressure: Any
@@ -23,6 +27,25 @@ class Saturation:
     vapor_density: Any
     dew_pressure: Any
     status: Any
+    temperature: Any = None
+    dew_temperature: Any = None
+    properties: dict[str, Any] = field(default_factory=dict)
+    _more: Any = field(default=None, repr=False, compare=False)
+
+    def __getitem__(self, name: str) -> Any:
+        name = {"T": "temperature", "P": "pressure"}.get(name, name)
+        if name in self.__dict__:
+            return self.__dict__[name]
+        if not (self._more and (name == "latent_heat" or name in OF_ONE_PHASE)):
+            raise KeyError(f"{name!r} is no part of a saturated state. Name a phase's property, as in 'liquid_cp'.")
+        if name not in self.properties:
+            self.properties.update(self._more([name]))
+        return self.properties[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "latent_heat" or name in OF_ONE_PHASE or name in ("T", "P"):
+            return self[name]
+        raise AttributeError(f"'Saturation' object has no attribute {name!r}")
 
     def __iter__(self) -> Any:
         return iter((self.pressure, self.liquid_density, self.vapor_density))

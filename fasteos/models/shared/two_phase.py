@@ -1,12 +1,11 @@
 """The base of models that search a vapour and a liquid branch, guided by a table of starting densities."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import Equation, vapor_pressure
+from fasteos.models.shared.coexisting import CoexistingModel
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.guide import guide_section
 from fasteos.models.shared.saturation import coexistence
@@ -15,12 +14,8 @@ from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.solvers.branches import Branches
 
 
-class TwoPhaseModel(Model):
+class TwoPhaseModel(CoexistingModel):
     """A subclass's `_build` ends with `_with_branches`."""
-
-    critical_point: CriticalPoint  # the equation's own
-    # The dew and bubble curves, if they choose the phase instead of the equation's own Gibbs energy.
-    stored_curves: tuple[dict[str, Any], dict[str, Any]] | None = None
 
     def _with_branches(self, equation: Equation, critical: CriticalPoint, liquid: float, highest: float) -> Equation:
         """`liquid` is a density on the liquid branch at every temperature, and `highest` ends it (mol/m3)."""
@@ -30,11 +25,6 @@ class TwoPhaseModel(Model):
         return equation.extended(
             {"critical_temperature": temperature, "critical_pressure": pressure}, branches=branches
         )
-
-    def _end_of_line(self) -> tuple[float, float]:
-        if self.stored_curves:
-            return self.stored_curves[0]["temperature_K"], self.stored_curves[0]["pressure_Pa"]
-        return self.critical_point[:2]
 
     def _band(self, T: Floats) -> tuple[Floats, Floats]:
         if self.stored_curves:

@@ -76,17 +76,17 @@ def extrapolated(mask: Mask, status: Lanes) -> Lanes:
 
 
 @inline
-def _within(T: Lanes, P: Lanes, coldest: float, hottest: float, lowest: float, highest: float) -> Mask:
+def within(T: Lanes, P: Lanes, coldest: float, hottest: float, lowest: float, highest: float) -> Mask:
     return (coldest <= T) & (hottest >= T) & (lowest <= P) & (highest >= P)
 
 
 @inline
-def _conclude(block: Pointer, T: Lanes, P: Lanes, density: Lanes, branch: Lanes, status: Lanes) -> Solution:
+def conclude(block: Pointer, T: Lanes, P: Lanes, density: Lanes, branch: Lanes, status: Lanes) -> Solution:
     """A solver's answer as (kg/m3, phase, status), after the checks that need the root."""
     limits = read(block, 0, Limits)
     if limits.gap_minimum_temperature < math.inf:
         temperatures = limits.gap_minimum_temperature, limits.gap_maximum_temperature
-        near = _within(T, density, *temperatures, limits.gap_minimum_density, limits.gap_maximum_density)
+        near = within(T, density, *temperatures, limits.gap_minimum_density, limits.gap_maximum_density)
         status = extrapolated(near, status)
     if limits.melting_section:
         solid = is_solid(advance(block, limits.melting_section), T, P)
@@ -105,7 +105,7 @@ def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Poi
     limits = read(batch.block, 0, Limits)
     temperatures = limits.lowest_temperature, limits.highest_temperature
     pressures = limits.lowest_pressure, limits.highest_pressure
-    stated = _within(
+    stated = within(
         T,
         P,
         max(limits.minimum_temperature, temperatures[0]),
@@ -116,14 +116,14 @@ def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Poi
     # Most packs lie wholly in the stated range, and skip the work of sorting out those rows that do not.
     unusual, refusal = any_lane(~stated), spread(OK)
     if unusual:
-        covered = _within(T, P, *temperatures, *pressures)
+        covered = within(T, P, *temperatures, *pressures)
         refusal = where(covered, OK, where(is_valid(T, P, pressures[0] < 0.0), OUT_OF_RANGE, INVALID_INPUT))
         # Solvers index tables by T and P, so a row without a value is given a harmless state.
         T, P = where(covered, T, temperatures[0]), where(covered, P, 1.0)
     density, branch, status = solver(batch.block, float(batch.option), T, P, workspace)
     if unusual:
         status = where(refusal > OK, refusal, extrapolated(~stated, status))
-    return _conclude(batch.block, T, P, density, branch, status)
+    return conclude(batch.block, T, P, density, branch, status)
 
 
 @inline

@@ -261,3 +261,14 @@ def _gather_integer(context: Any, builder: Any, signature: Any, values: Any) -> 
     for lane, address in enumerate(addresses):
         result = builder.insert_element(result, builder.load(address), INT32(lane))
     return builder.sitofp(result, values[1].type)
+
+
+@define(lanes.call_kernel, lambda *arguments: types.none)
+def _call_kernel(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, block, option, *columns = values
+    no_codes = ir.Constant(ir.IntType(8).as_pointer(), None)
+    option = context.cast(builder, option, signature.args[2], types.int64)
+    arguments = [block, option, INT64(WIDTH), *columns, no_codes, no_codes]
+    prototype = ir.FunctionType(ir.VoidType(), [each.type for each in arguments])
+    builder.call(builder.inttoptr(builder.fptoui(address, INT64), prototype.as_pointer()), arguments)
+    return context.get_dummy_value()
