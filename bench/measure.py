@@ -74,3 +74,10 @@ def standalone(sections: Callable[[bool], dict[str, str]], description: str | No
 
 def geometric_mean(values: Iterable[float]) -> float:
     return statistics.geometric_mean(values)
+
+
+def target(with_avx512: float) -> int:
+    """A ratio over a peer that an array call should reach here. With narrower vectors it is two thirds."""
+    from fasteos_kernels.toolchain.target import processor
+
+    return round(with_avx512 * (1 if "+avx512f" in processor()[1] else 2 / 3))

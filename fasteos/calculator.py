@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self
@@ -18,10 +18,12 @@ from fasteos.properties import flash_names, property_names, underlying
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, find_quantity
 from fasteos.reasons import Case, Flags
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
+from fasteos.runtime.grids import is_grid, over_grid
 from fasteos.runtime.threads import MOST_ROWS, for_chunks
 from fasteos.status import STABLE, Phase, phase_request
 
-PROPERTY_CHUNK_ROWS = 2**14  # properties need a few dozen temporary columns
+NUMBERS = (float, int)
+PROPERTY_CHUNK_ROWS = 2**14  # so that the densities are still in the cache
 FLASH_CHUNK_ROWS = 2**16
 FLASH_COLUMNS: dict[str, Any] = dict.fromkeys(("T", "P", "density", "quality"), np.float64) | {
     "phase": np.uint8,
@@ -260,8 +262,15 @@ class Calculator(ABC):
 
     def density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None) -> Any:
         """kg/m3. Extrapolated rows have a value too: use `solve` to tell them apart."""
+        if isinstance(T, NUMBERS) and isinstance(P, NUMBERS) and phase == "stable" and threads in (None, 1):
+            return self._one_density(T, P)
         self.check()
         return self._density(T, P, phase, threads, 1.0)
+
+    @cached_property
+    def _one_density(self) -> Callable[[float, float], Any]:
+        self.check()
+        return lambda T, P: self._density(T, P, "stable", None, 1.0)
 
     def molar_density(
         self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None
@@ -272,15 +281,19 @@ class Calculator(ABC):
     def _density(self, T: ArrayLike, P: ArrayLike, phase: str | Phase, threads: int | None, divisor: float) -> Any:
         request = phase_request(phase)
 
+        def fill(T: Floats, P: Floats, density: Floats) -> None:
+            self._density_rows(T, P, request, density)
+            if divisor != 1.0:
+                density /= divisor
+
         def solve(threads: int | None, T: Floats, P: Floats) -> list[Floats]:
             density = np.empty(T.size)
-
-            def work(rows: slice) -> None:
-                self._density_rows(T[rows], P[rows], request, density[rows])
-                if divisor != 1.0:
-                    density[rows] /= divisor
-
-            for_chunks(T.size, work, threads)
+            for_chunks(T.size, lambda rows: fill(T[rows], P[rows], density[rows]), threads)
             return [density]
 
-        return elementwise(solve, self._in_si(T=T, P=P), (np.float64,), threads)[0]
+        inputs = self._in_si(T=T, P=P)
+        return (
+            over_grid(fill, inputs[0], inputs[1], threads)
+            if is_grid(*inputs)
+            else elementwise(solve, inputs, (np.float64,), threads)[0]
+        )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 from fasteos.runtime.arrays import Floats
 
@@ -19,8 +20,9 @@ class Needs(IntEnum):
 
 @dataclass
 class State:
-    """A chunk of solved rows. D is the derivative in ln(1/T), and energies are Helmholtz energies over R T.
+    """Solved rows, as arrays or as the symbols of `fasteos.runtime.formulas`.
 
+    D is the derivative in ln(1/T), and energies are Helmholtz energies over R T.
     The three functions are called only if a property needs them.
     """
 
@@ -29,8 +31,8 @@ class State:
     density: Floats  # kg/m3
     molar_mass: float
     gas_constant: float  # J/(mol K)
-    evaluate_residual: Callable[[], Floats]  # rows: ar, Z - 1, rho dZ/drho, D ar, D Z, D D ar
-    evaluate_ideal: Callable[[], Floats]  # rows: a0, D a0, D D a0
+    evaluate_residual: Callable[[], Any]  # rows: ar, Z - 1, rho dZ/drho, D ar, D Z, D D ar
+    evaluate_ideal: Callable[[], Any]  # rows: a0, D a0, D D a0
     evaluate_virial: Callable[[], Floats]  # m3/mol
 
     @cached_property
@@ -38,9 +40,9 @@ class State:
         return self.evaluate_residual()
 
     @cached_property
-    def energy(self) -> Floats:
+    def energy(self) -> list[Floats]:
         """Rows: the whole energy a, D a and D D a."""
-        return self.evaluate_ideal() + self.residual[[0, 3, 5]]
+        return [ideal + self.residual[row] for ideal, row in zip(self.evaluate_ideal(), (0, 3, 5), strict=False)]
 
     @property
     def R(self) -> float:

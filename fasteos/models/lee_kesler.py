@@ -18,6 +18,7 @@ from fasteos.models.shared.terms import benedict_terms, multiparameter_section
 from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.runtime.arrays import Codes, Floats
+from fasteos.runtime.formulas import call
 from fasteos.status import LIQUID, VAPOR, Phase
 from fasteos_data import FOLDER
 from fasteos_kernels.equations import lee_kesler, multiparameter
@@ -143,8 +144,10 @@ class LeeKesler(TwoPhaseModel):
         ar_2 = ar_1 - cp + expansion**2 / softness
         return np.array([gibbs - Z + np.log(Z), Z - 1, Z**2 / softness - Z, ar_1, Z - expansion * Z / softness, ar_2])
 
-    def _second_virial(self, T: Floats) -> Floats:
-        simple, reference = (equation.derivatives(T, VIRIAL_DENSITY)[1] for equation, _ in self.components)
+    def _second_virial(self, T: Any) -> Any:
+        simple, reference = (
+            call(each.differentiate, each.block, 0, T, VIRIAL_DENSITY)[1] for each, _ in self.components
+        )
         return (self.weights[0] * simple + self.weights[1] * reference) / VIRIAL_DENSITY
 
     def _pressure(self, T: Floats, density: Floats) -> Floats:

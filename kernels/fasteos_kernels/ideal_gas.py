@@ -12,6 +12,8 @@ from fasteos_kernels.lanes import advance, read, scratch, width
 from fasteos_kernels.limits import SeriesTerm
 from fasteos_kernels.solvers.rows import load_rows, store_rows
 
+SLOPES = 1
+
 
 class IdealGas(NamedTuple):
     """The power terms follow, as `SeriesTerm`s, and then the `Einstein` terms."""
@@ -35,7 +37,7 @@ class Einstein(NamedTuple):
 
 @Kernel
 def differentiate(batch: Batch) -> None:
-    """Write the energy and its first two derivatives in ln(tau)."""
+    """Write the energy and its first two derivatives in ln(tau). With the option SLOPES, the energy means nothing."""
     gas = read(batch.block, 0, IdealGas)
     powers = advance(batch.block, len(gas))
     spare = scratch(1)
@@ -57,7 +59,9 @@ def differentiate(batch: Batch) -> None:
             excited = term.d * exp(x)
             inverse = 1.0 / (term.c + excited)
             slope = term.n * x * excited * inverse
-            a0, a1, a2 = (a0 + term.n * log(term.c + excited), a1 + slope, a2 + slope * (1.0 + x * term.c * inverse))
+            a1, a2 = a1 + slope, a2 + slope * (1.0 + x * term.c * inverse)
+            if batch.option != SLOPES:
+                a0 += term.n * log(term.c + excited)
         store_rows(batch.values, start, count, a0, spare)
         store_rows(advance(batch.values, batch.rows), start, count, a1, spare)
         store_rows(advance(batch.values, 2 * batch.rows), start, count, a2, spare)

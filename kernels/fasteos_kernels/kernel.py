@@ -23,7 +23,7 @@ _loading = threading.Lock()
 os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
-def _address(array: Any) -> int:
+def address_of(array: Any) -> int:
     try:  # a third of the time of `.ctypes.data`, which counts in a call for one state
         return ctypes.addressof(ctypes.c_char.from_buffer(array))
     except (TypeError, ValueError):  # read-only, or empty
@@ -49,8 +49,22 @@ class Kernel:
         status: NDArray[np.uint8] | None = None,
     ) -> None:
         """Run on contiguous arrays whose types and sizes the caller has checked."""
-        codes = (None, None) if phase is None or status is None else (_address(phase), _address(status))
-        self.native(_address(block), option, first.size, _address(first), _address(second), _address(values), *codes)
+        codes = (None, None) if phase is None or status is None else (address_of(phase), address_of(status))
+        self.native(
+            address_of(block), option, first.size, address_of(first), address_of(second), address_of(values), *codes
+        )
+
+    def for_one_row(self, block: NDArray[np.float64]) -> Callable[[float, float], np.float64]:
+        """A solver's density as a function of two numbers, which makes no arrays. The caller keeps `block` alive."""
+        native, start, row, addressof = self.native, address_of(block), ctypes.c_double * 3, ctypes.addressof
+
+        def solve(first: float, second: float) -> np.float64:
+            values = row(first, second)
+            place = addressof(values)
+            native(start, 0, 1, place, place + 8, place + 16, None, None)
+            return np.float64(values[2])
+
+        return solve
 
     @property
     def native(self) -> Any:

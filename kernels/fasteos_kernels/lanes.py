@@ -57,6 +57,11 @@ def lane_bits(mask: Mask) -> Any:
 
 
 @primitive
+def lane_count(mask: Mask) -> Any:
+    """The number of lanes in which the mask is true."""
+
+
+@primitive
 def lowest_bit(bits: int) -> Any:
     """The position of the lowest set bit."""
 
@@ -123,6 +128,11 @@ def scratch(packs: int) -> Pointer:
 @primitive
 def is_given(pointer: Pointer) -> Any:
     """Whether the pointer is not null."""
+
+
+@primitive
+def at_address(address: float) -> Pointer:
+    """The floats that lie there. A float64 holds any address exactly."""
 
 
 @primitive

@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 from CoolProp.CoolProp import PropsSI
+from polars.testing import assert_frame_equal
 
 import fasteos
 from release import interface
@@ -78,8 +79,12 @@ def test_a_parameter_file_a_table_and_pickles():
 )
 def test_a_half_done_folder_is_finished(cli, stored, job, folder, done):
     schema = pl.read_parquet_schema(f"{folder}/part-00000000.parquet")
+    before = {path: path.read_bytes() for path in Path(folder).glob("*.parquet")}
     assert f"{done} were already done" in cli(f"{job} -o {folder}/ --resume").stderr
+    assert all(path.read_bytes() == content for path, content in before.items())
     cli(f"{job} -o whole.parquet")
     finished = pl.read_parquet(f"{folder}/*.parquet")
-    assert finished.equals(pl.read_parquet("whole.parquet")) and finished.schema == schema
+    # The last digit belongs to the release and the processor that wrote a part.
+    assert_frame_equal(finished, pl.read_parquet("whole.parquet"), rel_tol=1e-13, abs_tol=0)
+    assert finished.schema == schema
     assert f"{finished.height} were already done" in cli(f"{job} -o {folder}/ --resume").stderr

@@ -2,8 +2,8 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -18,8 +18,8 @@ from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs, State
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
+from fasteos.runtime.formulas import Program, call
 from fasteos.runtime.threads import for_chunks
-from fasteos.status import Status
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.limits import Limits
@@ -123,39 +123,60 @@ class EquationOfState(Calculator):
     def _density_rows(self, T: Floats, P: Floats, request: int, density: Floats) -> None:
         self.solve_kernel(self.solver.block, request, T, P, density)
 
+    @cached_property
+    def _one_density(self) -> Callable[[float, float], Any]:
+        self.check()
+        return self.solve_kernel.for_one_row(self.solver.block)
+
     def derive(
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
         """Fill `props` for rows that are already solved."""
-        molar_mass = self.equation.block[0]
-        molar = density / molar_mass
-        residual, ideal = lambda: self._residual(T, P, molar, phase), lambda: self._ideal(T, molar)
-        state = State(T, P, density, molar_mass, self.gas_constant, residual, ideal, lambda: self._second_virial(T))
-        missing = np.flatnonzero(status > Status.EXTRAPOLATED)
-        with np.errstate(all="ignore"):
-            for name, column in props.items():
-                column[:] = PROPERTIES[name].evaluate(state)
-                column[missing] = np.nan
+        if not props:
+            return
+        given = self._residual(T, P, density, phase)
+        if (names := tuple(props)) not in self._programs:
+            self._programs[names] = Program(partial(self._formulas, names), 3 + len(given))
+        self._programs[names]([T, P, density, *given], list(props.values()))
 
-    def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Floats:
-        return self.equation.derivatives(T, density, 2 if self.has_residual_energy else 1)
+    @cached_property
+    def _programs(self) -> dict[tuple[str, ...], Program]:
+        return {}
+
+    def _state(self, T: Any, P: Any, density: Any, *given: Any) -> State:
+        """Of symbols."""
+        molar_mass, order = self.equation.limits.molar_mass, 2 if self.has_residual_energy else 1
+        molar, residual = density / molar_mass, partial(call, self.equation.differentiate, self.equation.block)
+        return State(
+            T,
+            P,
+            density,
+            molar_mass,
+            self.gas_constant,
+            lambda: given or residual(order, T, molar),
+            lambda: call(ideal_gas.differentiate, self._ideal_gas_block, 0, T, molar),
+            lambda: self._second_virial(T),
+        )
+
+    def _formulas(self, names: tuple[str, ...], *columns: Any) -> list[Any]:
+        state = self._state(*columns)
+        return [PROPERTIES[name].evaluate(state) + 0 * state.density for name in names]  # NaN without a density
+
+    def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Any:
+        """The rows of `State.residual`, for a model whose kernel does not give them. The density is in kg/m3."""
+        return ()
 
     @cached_property
     def _ideal_gas_block(self) -> Floats:
         return ideal_gas_block(self.fluid.ideal_gas or {})
 
-    def _ideal(self, T: Floats, density: Floats) -> Floats:
-        values = np.empty((3, T.size))
-        ideal_gas.differentiate(self._ideal_gas_block, 0, T, density, values)
-        return values
-
     def ideal_heat_capacity(self, T: Floats) -> Floats:
         """cp of the ideal gas, in J/(kg K)."""
-        _, first, second = self._ideal(T, np.ones(T.size))
-        return (1 + first - second) * self.gas_constant / self.equation.block[0]
+        ideal_gas.differentiate(self._ideal_gas_block, 0, T, np.ones(T.size), energy := np.empty((3, T.size)))
+        return (1 + energy[1] - energy[2]) * self.gas_constant / self.equation.block[0]
 
-    def _second_virial(self, T: Floats) -> Floats:
-        return self.equation.derivatives(T, VIRIAL_DENSITY)[1] / VIRIAL_DENSITY
+    def _second_virial(self, T: Any) -> Any:
+        return call(self.equation.differentiate, self.equation.block, 0, T, VIRIAL_DENSITY)[1] / VIRIAL_DENSITY
 
     def _molar(self, T: Floats, density: Floats) -> Floats:
         """mol/m3 from kg/m3, and NaN where the equation has no meaning."""

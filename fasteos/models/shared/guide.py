@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fasteos.models.shared.block import Equation
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.runtime.arrays import Floats
 from fasteos.status import LIQUID, VAPOR
-from fasteos_kernels.solvers.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, PRESSURE_SCALE, Guide
+from fasteos_kernels.solvers.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, POWERS, PRESSURE_SCALE, Guide
 
 # Rows this close to the dividing curve, in relative pressure, go to the careful solver. It is wider than the
 # loop of any isotherm within NEAR_CRITICAL of the critical temperature.
@@ -28,6 +29,34 @@ def _cells(distance: float) -> int:
     return CELLS_PER_OCTAVE * math.ceil(math.log2(2 + max(distance, 0)))
 
 
+def _cubics(equation: Equation, guide: Guide, curve: Floats, steps: int) -> Floats:
+    """Each cell's coefficients, fitted to the roots at `steps` + 1 points a side. One step gives a bilinear cell."""
+
+    def points(cells: float) -> Floats:
+        return np.arange(steps * cells + 1) / steps
+
+    offset = points(guide.rows) - COLD_ROWS
+    T = guide.temperature + _distance(abs(offset)) / np.where(offset < 0, -guide.cold_scale, guide.hot_scale)
+    T = np.maximum(T, equation.limits.lowest_temperature)[:, None]
+    row = np.minimum(points(guide.rows), guide.rows - 1).astype(int)
+    (c0, c1, c2, _), down = curve[row].T[..., None], (points(guide.rows) - row)[:, None]
+    divide = guide.pressure * np.exp((c0 + down * (c1 + down * c2)) / T)
+    # The last dilute column holds zero pressure alone.
+    dilute_P = divide * np.maximum(1 - _distance(points(DILUTE_COLUMNS)) / PRESSURE_SCALE, 1e-9)
+    dense_P = (
+        divide + np.maximum(divide, guide.pressure) * _distance(points(guide.columns - DILUTE_COLUMNS)) / PRESSURE_SCALE
+    )
+    sides = (
+        equation.roots(T, dilute_P, VAPOR) * equation.gas_constant * T / dilute_P,
+        equation.roots(T, dense_P, LIQUID),
+    )
+    down, along = (each.ravel() for each in np.meshgrid(points(1), points(1), indexing="ij"))
+    fit = np.linalg.pinv(np.array([down**i * along**j * (max(i, j) <= steps) for i, j in POWERS]))
+    windows = (sliding_window_view(each, (steps + 1, steps + 1))[::steps, ::steps] for each in sides)
+    # Not by BLAS, whose threads would start, and could change the last bit.
+    return np.hstack([np.einsum("rcp,pk->rck", each.reshape(*each.shape[:2], -1), fit) for each in windows])
+
+
 def guide_section(
     equation: Equation, loop: CriticalPoint, end: tuple[float, float], band: Callable[[Floats], tuple[Floats, Floats]]
 ) -> Floats:
@@ -36,7 +65,7 @@ def guide_section(
     end_T, end_P = end
     coldest = min(max(limits.minimum_temperature, limits.lowest_temperature), 0.9 * end_T)
     rows = COLD_ROWS + _cells(TEMPERATURE_SCALE * (min(max(limits.maximum_temperature / end_T, 4), 500) - 1))
-    dense_columns = 1 + _cells(PRESSURE_SCALE * min(max(limits.maximum_pressure / end_P, 15), 1e4))
+    dense_columns = _cells(PRESSURE_SCALE * min(max(limits.maximum_pressure / end_P, 15), 1e4))
     scales = TEMPERATURE_SCALE / (end_T - coldest), TEMPERATURE_SCALE / end_T
     guide = Guide(end_T, end_P, *scales, rows, DILUTE_COLUMNS + dense_columns)
 
@@ -63,8 +92,6 @@ def guide_section(
     curve = np.column_stack([start, c1, c2, margin])
     curve[np.isnan(curve).any(axis=1)] = 0.0, 0.0, 0.0, math.inf
 
-    node_T, divide = T[::4, None], end_P * np.exp(height / T)[::4, None]
-    dilute_P = divide * np.maximum(1 - _distance(np.arange(DILUTE_COLUMNS, dtype=float)) / PRESSURE_SCALE, 1e-9)
-    dense_P = divide + np.maximum(divide, end_P) * _distance(np.arange(dense_columns, dtype=float)) / PRESSURE_SCALE
-    dilute = equation.roots(node_T, dilute_P, VAPOR) * equation.gas_constant * node_T / dilute_P
-    return np.concatenate([guide, curve.ravel(), np.hstack([dilute, equation.roots(node_T, dense_P, LIQUID)]).ravel()])
+    rough = np.concatenate([guide, curve.ravel(), (bilinear := _cubics(equation, guide, curve, 1)).ravel()])
+    fine = _cubics(equation.extended(guide=rough), guide, curve, 3)
+    return np.concatenate([guide, curve.ravel(), np.where(np.isnan(fine), bilinear, fine).ravel()])

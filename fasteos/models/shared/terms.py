@@ -1,10 +1,13 @@
-"""Arranges the terms of a multiparameter Helmholtz equation for `fasteos_kernels.equations.multiparameter`."""
+"""Arranges the terms of a multiparameter Helmholtz equation for `fasteos_kernels.equations.terms`."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fasteos.errors import FasteosError
-from fasteos_kernels.equations import multiparameter as kernel
+from fasteos_kernels.equations import terms as kernel
+from fasteos_kernels.equations.singular import Singular
+from fasteos_kernels.solvers.rows import WORKSPACE_PACKS
 
 _SINGULAR_KEYS = ("n", "a", "b", "beta", "A", "B", "C", "D")
 
@@ -25,39 +28,73 @@ def _shapes(term: dict[str, float]) -> tuple[tuple[float, ...], tuple[float, ...
     return in_tau, (kernel.PLAIN, 0.0, 0.0)
 
 
-def multiparameter_section(
-    temperature: float, density: float, terms: list[dict[str, float]], singular: list[dict[str, float]] | None = None
-) -> list[float]:
-    """Each term is n tau**t delta**d, times whichever of these its keys call for:
+def _powers(exponents: Iterable[float]) -> tuple[list[kernel.Power], dict[float, int]]:
+    """How to raise tau to each, and its place. A product of two others costs a twentieth of an exponential."""
+    places, records, direct = {0.0: kernel.TAU_POWERS, 1.0: kernel.TAU_POWERS + 1}, list[kernel.Power](), set[float]()
 
+    def place(t: float) -> int:
+        if (t := round(t, 12)) not in places:
+            # Products add up their factors' rounding errors, so one is a whole power, or neither is a product.
+            rests = {a: round(t - a, 12) for a in places if a}
+            pairs = [(a, b) for a, b in rests.items() if b in places and (a % 1 == 0 or (t % 1 and {a, b} <= direct))]
+            if not pairs and 1 < t < 64 and (t % 1 == 0 or t % 0.125 == 0):
+                pairs = [(t // 2, t - t // 2) if t % 1 == 0 else (t // 1, t % 1)]
+            if not pairs:
+                direct.add(t)
+            records.append(kernel.Power(t, *map(place, pairs[-1])) if pairs else kernel.Power(t, 0, 0))
+            places[t] = kernel.TAU_POWERS + len(places)
+        return places[t]
+
+    found = {t: place(t) for t in sorted(set(exponents), key=lambda t: (t % 1 != 0, t))}
+    return records, found
+
+
+def terms_section(
+    temperature: float, density: float, terms: Sequence[dict[str, float]], singular: Sequence[dict[str, float]] = ()
+) -> tuple[list[float], int]:
+    """The section, and the packs of workspace that it needs. In a mixture, each term has a `part`.
+
+    Each term is n tau**t delta**d, times whichever of these its keys call for:
     exp(-g delta**l), exp(-h tau**m), exp(-eta (delta - epsilon)**2), and exp(-beta (tau - gamma)**2) or, with
     `offset`, exp(1 / (beta (tau - gamma)**2 + offset)).
     """
-    slots = sorted({(_shapes(term)[1], term["d"]) for term in terms})
-    powers = [power for term in terms for power in (term["d"], term.get("l", 0))]
-    if len(slots) > kernel.MAXIMUM_SLOTS or not set(powers) <= set(range(kernel.HIGHEST_POWER + 1)):
-        raise FasteosError(
-            f"A multiparameter equation can have {kernel.MAXIMUM_SLOTS} different functions of density, "
-            f"with whole exponents d and l from 0 to {kernel.HIGHEST_POWER}."
-        )
-    factors, groups = defaultdict(list), defaultdict(list)
+    whole = [power for term in terms for power in (term["d"], term.get("l", 0))]
+    if not set(whole) <= set(range(kernel.HIGHEST_POWER + 1)):
+        raise FasteosError(f"A multiparameter equation has whole exponents d and l, from 0 to {kernel.HIGHEST_POWER}.")
+    powers, places = _powers(term["t"] for term in terms)
+    nested: dict[Any, dict[float, dict[Any, float]]] = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
     for term in terms:
-        in_tau, in_delta = _shapes(term)
-        factors[term["t"], *in_tau].append(kernel.Term(term["n"], slots.index((in_delta, term["d"]))))
-    for shape, d in slots:
-        groups[shape].append(kernel.Slot(d))
+        nested[_shapes(term)][term["d"]][term["t"], term.get("part", 0)] += term["n"]
+    groups, slots, members, last = list[Any](), list[Any](), list[Any](), list[Any]()
+    for (in_tau, in_delta), group in sorted(nested.items()):
+        groups.append(kernel.Group._make((*in_delta, *in_tau, len(group), sum(map(len, group.values())))))
+        for d, slot in sorted(group.items()):
+            slots.append(kernel.Slot(d, d**2, d**3, len(slot)))
+            members += [
+                kernel.Term(places[t], kernel.DELTA_POWERS + d, part, n, n * d, n * d * d, n * t, n * t * d, n * t * t)
+                for (t, part), n in slot.items()
+            ]
+    for before, term in zip([{}, *singular], singular, strict=False):
+        theta, tail = (all(before.get(key) == term[key] for key in keys) for keys in (("beta", "A"), ("a", "B")))
+        last.append(Singular._make((*(term[key] for key in _SINGULAR_KEYS), term.get("part", 0), theta * (1 + tail))))
+    numbers, starts = list[float](), []
+    for records in (powers, groups, slots, members, last):
+        starts.append(len(kernel.Terms._fields) + len(numbers))
+        numbers += [number for record in records for number in record]
+    exponents = kernel.TAU_POWERS + 2 + len(powers)
+    counts = max(whole), len(powers), len(groups), len(last)
+    header = kernel.Terms._make((temperature, density, *counts, *starts[1:], exponents, exponents + len(groups)))
+    return [*header, *numbers], exponents + len(groups) + len(slots)
 
-    counts = len(factors), len(groups), len(slots), len(singular or ())
-    records: list[Any] = [kernel.Multiparameter(temperature, density, *counts, max(powers))]
-    for record, members in ((kernel.Factor, factors), (kernel.Group, groups)):
-        for shape, each in members.items():
-            records += [record._make((*shape, len(each))), *each]
-    previous = None
-    for term in singular or ():
-        distance = [term[key] for key in ("a", "beta", "A", "B")]
-        records.append(kernel.Singular._make((*(term[key] for key in _SINGULAR_KEYS), distance == previous)))
-        previous = distance
-    return [number for record in records for number in record]
+
+def multiparameter_section(
+    temperature: float, density: float, terms: list[dict[str, float]], singular: list[dict[str, float]] | None = None
+) -> list[float]:
+    """For the kernels of one fluid."""
+    section, packs = terms_section(temperature, density, terms, singular or ())
+    if packs > WORKSPACE_PACKS:
+        raise FasteosError(f"A multiparameter equation can have about {WORKSPACE_PACKS // 3} unlike terms, at most.")
+    return section
 
 
 def benedict_terms(

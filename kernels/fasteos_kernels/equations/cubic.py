@@ -22,7 +22,7 @@ from fasteos_kernels.lanes import (
 )
 from fasteos_kernels.limits import equation_of
 from fasteos_kernels.solvers.cubic_roots import isolated_root, other_roots
-from fasteos_kernels.solvers.rows import Solution, differentiate_rows, solve_rows, status_of
+from fasteos_kernels.solvers.rows import Solution, Task, differentiate_rows, solve_rows, status_of
 
 
 class Cubic(NamedTuple):
@@ -62,7 +62,7 @@ def _liquid_is_stable(cubic: Cubic, attraction: Lanes, B: Lanes, liquid: Lanes, 
 
 
 @inline
-def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
+def _solver(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
     cubic = read(equation_of(block), 0, Cubic)
     inverse_T = 1.0 / T
     attraction = polynomial(sqrt(inverse_T), (cubic.k0, cubic.k1, cubic.k2, cubic.k3))
@@ -81,15 +81,15 @@ def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Point
         real &= looped | (Z <= B)
         liquid, vapor = minimum(lower, Z), where(real, maximum(upper, Z), Z)
         both = real & (liquid > B)
-        if request == LIQUID:
+        if task.request == LIQUID:
             Z = where(both, liquid, vapor)
-        elif request == NO_PHASE and any_lane(both):
+        elif task.request == NO_PHASE and any_lane(both):
             Z = where(_liquid_is_stable(cubic, attraction, B, liquid, vapor, both), liquid, vapor)
         else:
             Z = vapor
 
     branch = where(cubic.critical_volume * B > Z, LIQUID, VAPOR)
-    status = spread(OK) if request == NO_PHASE else status_of(~looped | (branch == request), spread(NO_ROOT))
+    status = spread(OK) if task.request == NO_PHASE else status_of(~looped | (branch == task.request), spread(NO_ROOT))
     return ideal_density / (Z - cubic.shift * ideal_density), branch, status
 
 

@@ -10,7 +10,7 @@ from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.lanes import Lanes, Pointer, advance, inline, minimum, polynomial, read, spread, where
 from fasteos_kernels.limits import Limits, equation_of, vapor_pressure
 from fasteos_kernels.solvers.roots import Path, follow_branch
-from fasteos_kernels.solvers.rows import Solution, differentiate_rows, liquid_only_status, solve_rows
+from fasteos_kernels.solvers.rows import Solution, Task, differentiate_rows, liquid_only_status, solve_rows
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 
@@ -44,9 +44,9 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
 
 
 @inline
-def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
+def _solver(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
     limits, ir = read(block, 0, Limits), read(equation_of(block), 0, Ir)
-    terms = _temperature_terms(equation_of(block), T, 0, workspace)
+    terms = _temperature_terms(equation_of(block), T, 0, task.workspace)
     target, defined, scale = P / (GAS_CONSTANT * T), terms[2] > 0.0, spread(ir.highest_fitted_density)
     if ir.phase == LIQUID:
         path = Path(1.05 * scale, 0.3 * scale, 1e3 * scale, spread(0.0))
@@ -55,10 +55,10 @@ def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Point
     density, status = follow_branch(_residual, terms, target, path, defined)
     status = where(defined, status, OUT_OF_RANGE)
     if ir.phase == LIQUID:
-        status = liquid_only_status(block, request, T, P, status)
-    elif request == LIQUID:
+        status = liquid_only_status(block, task.request, T, P, status)
+    elif task.request == LIQUID:
         status = spread(NO_ROOT)
-    elif request != VAPOR and limits.vapor_pressure_section:
+    elif task.request != VAPOR and limits.vapor_pressure_section:
         condensed = vapor_pressure(advance(block, limits.vapor_pressure_section), T) < P
         status = where(condensed & (limits.critical_temperature > T), NO_ROOT, status)
     return density, spread(ir.phase), status

@@ -25,7 +25,7 @@ from fasteos_kernels.lanes import (
 )
 from fasteos_kernels.limits import Limits, equation_of, vapor_pressure
 from fasteos_kernels.solvers.roots import Path, follow_branch
-from fasteos_kernels.solvers.rows import Solution, differentiate_rows, solve_rows
+from fasteos_kernels.solvers.rows import Solution, Task, differentiate_rows, solve_rows
 
 # The gas has a = A Vr**(n + 1). A and n are polynomials in Tr, plus terms in Tr**-6 and Tr**-8.
 GAS_A = (2.60335, -2.42252, 1.32392, -0.30790, 0.02601, -0.87883, -0.02266)
@@ -113,12 +113,12 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
 
 
 @inline
-def _solver(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-    terms = _temperature_terms(equation_of(block), T, 0, workspace)
+def _solver(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+    terms = _temperature_terms(equation_of(block), T, 0, task.workspace)
     k, _, gas, strength, _, _ = terms
     # The liquid expressions also give a root below the vapour pressure, where the model has nothing to say.
-    liquid = spread(request == LIQUID)
-    if request == NO_PHASE:
+    liquid = spread(task.request == LIQUID)
+    if task.request == NO_PHASE:
         liquid = vapor_pressure(advance(block, read(block, 0, Limits).vapor_pressure_section), T) <= P
     defined = (strength > 0.0) & (gas | liquid)
     target = P / (k.gas_constant * T)

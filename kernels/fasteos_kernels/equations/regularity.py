@@ -16,7 +16,7 @@ from fasteos_kernels.lanes import Lanes, Pointer, any_lane, inline, maximum, pol
 from fasteos_kernels.limits import equation_of
 from fasteos_kernels.solvers.cubic_roots import isolated_root, other_roots
 from fasteos_kernels.solvers.roots import Path, follow_branch, halley_step, polish
-from fasteos_kernels.solvers.rows import Solution, differentiate_rows, liquid_only_status, solve_rows, status_of
+from fasteos_kernels.solvers.rows import Solution, Task, differentiate_rows, liquid_only_status, solve_rows, status_of
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 START = (3.944, 8.286, 5.961)  # fitted for -0.13 < e < 0.35
@@ -45,8 +45,8 @@ def _gma_residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lane
 
 
 @inline
-def _cubic(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-    _, A, B = _temperature_terms(equation_of(block), T, 0, workspace)
+def _cubic(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+    _, A, B = _temperature_terms(equation_of(block), T, 0, task.workspace)
     c1 = 1.0 / B
     c2, c0 = A * c1, (-2.0 / GAS_CONSTANT) * P * (1.0 / T) * c1
     density = isolated_root(c2, c1, c0)
@@ -54,12 +54,12 @@ def _cubic(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointe
         _, upper, real = other_roots(c2, c1, c0, density)
         density = where(real & (3.0 * density < -c2), maximum(upper, density), density)
     status = where((A < 0.0) & (B > 0.0), status_of(3.0 * density > -c2, spread(NO_ROOT)), OUT_OF_RANGE)
-    return density, spread(LIQUID), liquid_only_status(block, request, T, P, status)
+    return density, spread(LIQUID), liquid_only_status(block, task.request, T, P, status)
 
 
 @inline
-def _gma_quick(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-    terms = _temperature_terms(equation_of(block), T, 0, workspace)
+def _gma_quick(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+    terms = _temperature_terms(equation_of(block), T, 0, task.workspace)
     _, A, B = terms
     start = -A / B
     target = P * (1.0 / T) * (1.0 / GAS_CONSTANT)
@@ -70,19 +70,23 @@ def _gma_quick(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Po
     r = q * stiffness * start * inverse
     density = start + start * q * polynomial(r, (1.0, START[0])) / polynomial(r, (1.0, START[1], START[2]))
     density -= density * halley_step(_gma_residual, terms, target, density)[0]
-    density, converged = polish(_gma_residual, terms, target, density, (A < 0.0) & (B > 0.0), 6)
+    density, converged = polish(_gma_residual, terms, target, density, (A < 0.0) & (B > 0.0), 6, 0)
     status = status_of(converged & (density > 0.6 * start), spread(NOT_CONVERGED))
-    return density, spread(LIQUID), liquid_only_status(block, request, T, P, status)
+    return density, spread(LIQUID), liquid_only_status(block, task.request, T, P, status)
 
 
 @inline
-def _gma_careful(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-    terms = _temperature_terms(equation_of(block), T, 0, workspace)
+def _gma_careful(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+    terms = _temperature_terms(equation_of(block), T, 0, task.workspace)
     _, A, B = terms
     start, defined = -A / B, (A < 0.0) & (B > 0.0)
     path = Path(start, 0.6 * start, 1e6 * start, spread(0.0))
     density, status = follow_branch(_gma_residual, terms, P / (GAS_CONSTANT * T), path, defined)
-    return (density, spread(LIQUID), liquid_only_status(block, request, T, P, where(defined, status, OUT_OF_RANGE)))
+    return (
+        density,
+        spread(LIQUID),
+        liquid_only_status(block, task.request, T, P, where(defined, status, OUT_OF_RANGE)),
+    )
 
 
 @Kernel

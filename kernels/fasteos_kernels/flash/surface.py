@@ -19,6 +19,7 @@ from fasteos_kernels.flash.line import (
     fitted,
     locate,
 )
+from fasteos_kernels.ideal_gas import SLOPES
 from fasteos_kernels.lanes import (
     Lanes,
     Mask,
@@ -106,7 +107,10 @@ def one_phase(block: Pointer, first: int, second: int, T: Varying, density: Lane
     Z, Z_change, D_Z = 1.0 + load(residual, width()), load(residual, 2 * width()), load(residual, 4 * width())
     a, D_a, cv = spread(0.0), spread(0.0), spread(1.0)
     if surface.ideal_section and max(first, second) >= ENTHALPY:
-        call_kernel(surface.ideal_kernel, advance(block, surface.ideal_section), 0, room, advance(room, width()), ideal)
+        option = 0 if first == ENTROPY or second == ENTROPY else SLOPES
+        call_kernel(
+            surface.ideal_kernel, advance(block, surface.ideal_section), option, room, advance(room, width()), ideal
+        )
         a, D_a = load(ideal, 0) + load(residual, 0), load(ideal, width()) + load(residual, 3 * width())
         cv = D_a - load(ideal, 2 * width()) - load(residual, 5 * width())
     warming, ideal_pressure = T.by_t / T.value, density * T.value

@@ -11,7 +11,7 @@ from fasteos_kernels.elementary import log
 from fasteos_kernels.lanes import Lanes, Mask, Pointer, advance, any_lane, inline, minimum, read, spread, where
 from fasteos_kernels.limits import Limits, VaporPressure, blend_pressure, equation_of, vapor_pressure
 from fasteos_kernels.solvers.roots import Path, follow_branch, isotherm
-from fasteos_kernels.solvers.rows import Residual, Solution, TemperatureTerms
+from fasteos_kernels.solvers.rows import Residual, Solution, Task, TemperatureTerms
 
 NEITHER = -1.0
 
@@ -63,23 +63,17 @@ def _examine(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> t
 
 @inline
 def outer_root(
-    temperature_terms: TemperatureTerms,
-    residual: Residual,
-    block: Pointer,
-    request: float,
-    T: Lanes,
-    P: Lanes,
-    workspace: Pointer,
+    temperature_terms: TemperatureTerms, residual: Residual, block: Pointer, task: Task, T: Lanes, P: Lanes
 ) -> Solution:
     limits = read(block, 0, Limits)
     branches = read(advance(block, limits.branches_section), 0, Branches)
-    terms = temperature_terms(equation_of(block), T, 0, workspace)
+    terms = temperature_terms(equation_of(block), T, 0, task.workspace)
     target = P / (branches.gas_constant * T)
     looped = branches.loop_temperature > T
-    wanted = _wanted_branch(block, request, T, P)
+    wanted = _wanted_branch(block, task.request, T, P)
     # Just below its critical point, a blend's equation can lack the branch that its curves call for.
     lenient = (wanted > NO_PHASE) & (0.99 * branches.loop_temperature < T)
-    lenient &= request == NO_PHASE and limits.dew_section > 0.0
+    lenient &= task.request == NO_PHASE and limits.dew_section > 0.0
     middle, top = spread(branches.loop_density), spread(branches.highest_density)
 
     density, status, lowest_gibbs = middle, spread(NO_ROOT), spread(1e300)

@@ -28,36 +28,37 @@ from fasteos_kernels.lanes import (
 from fasteos_kernels.limits import Limits, equation_of
 from fasteos_kernels.solvers.branches import Branches
 from fasteos_kernels.solvers.roots import polish
-from fasteos_kernels.solvers.rows import Residual, Solution, TemperatureTerms, status_of
+from fasteos_kernels.solvers.rows import Residual, Solution, Task, TemperatureTerms, status_of
 
 CELLS_PER_OCTAVE = 4
 COLD_ROWS = 10 * CELLS_PER_OCTAVE
 PRESSURE_SCALE = 2.0**12 - 1.0
-DILUTE_COLUMNS = 12 * CELLS_PER_OCTAVE + 2
+DILUTE_COLUMNS = 12 * CELLS_PER_OCTAVE + 1
+# (i, j) of each coefficient of down**i along**j, in the order stored.
+POWERS = tuple((i, j) for i in range(4) for j in range(4 - i))
+COEFFICIENTS = len(POWERS)
 # Outside the margin round the dividing curve, another root is at least twice this far from the right one.
 TRUSTED_DISTANCE = 0.04
 
 
 class Guide(NamedTuple):
-    """Four numbers per row of cells follow (the dividing curve's quadratic and margin), then the nodes."""
+    """Four numbers per row of cells follow (the dividing curve's quadratic and margin), then the cells.
+
+    A cell is a cubic in its two coordinates, of density over ideal density on the dilute side, and of density on
+    the dense side. It is close enough for one step to settle most rows.
+    """
 
     temperature: float  # K, where the saturation line ends
     pressure: float  # Pa
     cold_scale: float  # 1/K
     hot_scale: float  # 1/K
     rows: float  # of cells
-    columns: float  # of nodes: density over ideal density on the dilute side, then density on the dense side
+    columns: float  # of cells
 
 
 @inline
 def guided_root(
-    temperature_terms: TemperatureTerms,
-    residual: Residual,
-    block: Pointer,
-    request: float,
-    T: Lanes,
-    P: Lanes,
-    workspace: Pointer,
+    temperature_terms: TemperatureTerms, residual: Residual, block: Pointer, task: Task, T: Lanes, P: Lanes
 ) -> Solution:
     limits = read(block, 0, Limits)
     if not limits.guide_section:
@@ -82,21 +83,20 @@ def guided_root(
     gap = abs(P - divide)
     column = octaves(1.0 + PRESSURE_SCALE * gap / where(dense, maximum(divide, guide.pressure), divide))
     column = CELLS_PER_OCTAVE * column + where(dense, DILUTE_COLUMNS, 0.0)
-    active &= (gap > margin * divide) & (column < guide.columns - 1.0)
-    if request != NO_PHASE:
-        active &= (branch == request) | ~cold
+    active &= (gap > margin * divide) & (column < guide.columns)
+    if task.request != NO_PHASE:
+        active &= (branch == task.request) | ~cold
     if not any_lane(active):
         return T, T, spread(NOT_CONVERGED)
     column = where(active, column, 0.0)
-    column_index = truncate(column)
+    c = gather(
+        advance(curve, 4.0 * guide.rows), COEFFICIENTS * (row_index * guide.columns + truncate(column)), COEFFICIENTS
+    )
+    along = column - truncate(column)
+    across = polynomial(along, c[0:4]), polynomial(along, c[4:7]), polynomial(along, c[7:9]), c[9]
+    start = polynomial(row - row_index, across) * where(dense, 1.0, target)
+    active &= start > 0.0  # a cell without a root is NaN
 
-    nodes, corner = advance(curve, 4.0 * guide.rows), row_index * guide.columns + column_index
-    a, b = gather(nodes, corner, 2)
-    c, d = gather(advance(nodes, guide.columns), corner, 2)
-    colder, warmer = a + (column - column_index) * (b - a), c + (column - column_index) * (d - c)
-    start = (colder + (row - row_index) * (warmer - colder)) * where(dense, 1.0, target)
-    active &= start > 0.0  # a node without a root is NaN
-
-    terms = temperature_terms(equation_of(block), T, 0, workspace)
-    density, converged = polish(residual, terms, target, where(active, start, 1.0), active, 4)
+    terms = temperature_terms(equation_of(block), T, 0, task.workspace)
+    density, converged = polish(residual, terms, target, where(active, start, 1.0), active, 4, task.stragglers)
     return (density, branch, status_of(converged & (abs(density - start) < TRUSTED_DISTANCE * start), NOT_CONVERGED))

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from fasteos_kernels.codes import NO_ROOT, NOT_CONVERGED, OK, OUT_OF_RANGE
-from fasteos_kernels.lanes import Lanes, Mask, any_lane, inline, maximum, minimum, spread, where
+from fasteos_kernels.lanes import Lanes, Mask, any_lane, inline, lane_count, maximum, minimum, spread, where
 from fasteos_kernels.solvers.rows import Residual
 
 MAXIMUM_STEPS = 300
@@ -37,9 +37,12 @@ def halley_step(residual: Residual, terms: Any, target: Lanes, density: Lanes) -
 
 @inline
 def polish(
-    residual: Residual, terms: Any, target: Lanes, density: Lanes, active: Mask, steps: int
+    residual: Residual, terms: Any, target: Lanes, density: Lanes, active: Mask, steps: int, stragglers: int
 ) -> tuple[Lanes, Mask]:
-    """Halley's method from a good start. Returns the density, and where it converged on a rising isotherm."""
+    """Halley's method from a good start. Returns the density, and where it converged on a rising isotherm.
+
+    It gives up on the last `stragglers` lanes, which cost less in a pack with others like them.
+    """
     converged = spread(False)
     for _ in range(steps):
         step, miss, slope, bend = halley_step(residual, terms, target, density)
@@ -49,7 +52,7 @@ def polish(
         done = (abs(step) * (3.0 * slope + abs(bend)) < 1e-5 * slope) & (abs(miss) < 1e-5 * slope * density)
         converged |= active & done
         active &= ~done & (slope > 0.0)
-        if not any_lane(active):
+        if lane_count(active) <= stragglers:
             break
     return density, converged
 

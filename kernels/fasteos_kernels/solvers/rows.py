@@ -1,11 +1,11 @@
 """The loops over rows that all equations share: input checks, the two tiers of solving, and status.
 
-A solver is a function `(block, request, T, P, workspace) -> (molar density, branch, status)`.
+A solver is a function `(block, task, T, P) -> (molar density, branch, status)`.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from fasteos_kernels.batch import Batch
 from fasteos_kernels.codes import EXTRAPOLATED, INVALID_INPUT, NO_PHASE, NO_ROOT, NOT_CONVERGED, OK, OUT_OF_RANGE, VAPOR
@@ -31,8 +31,15 @@ from fasteos_kernels.lanes import (
 )
 from fasteos_kernels.limits import Boiling, Limits, equation_of, is_solid, label, vapor_pressure
 
+
+class Task(NamedTuple):
+    request: float  # the phase asked for
+    stragglers: int  # how many lanes a quick solver may leave for a second try
+    workspace: Pointer  # its first pack is the T whose terms it holds, for an equation that keeps them there
+
+
 Solution: TypeAlias = tuple[Lanes, Lanes, Lanes]
-Solver: TypeAlias = Callable[[Pointer, float, Lanes, Lanes, Pointer], Solution]
+Solver: TypeAlias = Callable[[Pointer, Task, Lanes, Lanes], Solution]
 # (equation, T, order, workspace) -> the factors that depend on T alone, or their `order`-th derivative with
 # respect to ln(1/T).
 TemperatureTerms: TypeAlias = Callable[[Pointer, Lanes, int, Pointer], Any]
@@ -40,7 +47,12 @@ TemperatureTerms: TypeAlias = Callable[[Pointer, Lanes, int, Pointer], Any]
 # It is linear in the terms, so passing it their derivatives gives its own.
 Residual: TypeAlias = Callable[[Any, Lanes], tuple[Lanes, Lanes, Lanes, Lanes]]
 
-WORKSPACE_PACKS = 96
+WORKSPACE_PACKS = 384
+
+
+@inline
+def forget_temperature(workspace: Pointer) -> None:
+    store(workspace, 0, math.nan)
 
 
 @inline
@@ -101,7 +113,7 @@ def conclude(block: Pointer, T: Lanes, P: Lanes, density: Lanes, branch: Lanes, 
 
 
 @inline
-def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
+def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, task: Task) -> Solution:
     limits = read(batch.block, 0, Limits)
     temperatures = limits.lowest_temperature, limits.highest_temperature
     pressures = limits.lowest_pressure, limits.highest_pressure
@@ -120,24 +132,27 @@ def _solve_pack(solver: Solver, batch: Batch, T: Lanes, P: Lanes, workspace: Poi
         refusal = where(covered, OK, where(is_valid(T, P, pressures[0] < 0.0), OUT_OF_RANGE, INVALID_INPUT))
         # Solvers index tables by T and P, so a row without a value is given a harmless state.
         T, P = where(covered, T, temperatures[0]), where(covered, P, 1.0)
-    density, branch, status = solver(batch.block, float(batch.option), T, P, workspace)
+    density, branch, status = solver(batch.block, task, T, P)
     if unusual:
         status = where(refusal > OK, refusal, extrapolated(~stated, status))
     return conclude(batch.block, T, P, density, branch, status)
 
 
 @inline
-def _solve_queued(solver: Solver, batch: Batch, queue: Pointer, count: int, workspace: Pointer) -> None:
-    spare = scratch(3)
+def _fetch(batch: Batch, rows: Pointer, count: int, spare: Pointer) -> tuple[Lanes, Lanes]:
     for lane in range(width()):
-        row = int(queue[lane if lane < count else 0])
+        row = int(rows[lane if lane < count else 0])
         spare[lane], spare[width() + lane] = batch.first[row], batch.second[row]
-    density, phase, status = _solve_pack(solver, batch, load(spare, 0), load(spare, width()), workspace)
-    store(spare, 0, density)
-    store(spare, width(), phase)
-    store(spare, 2 * width(), status)
+    return load(spare, 0), load(spare, width())
+
+
+@inline
+def _scatter(batch: Batch, rows: Pointer, count: int, solution: Solution, spare: Pointer) -> None:
+    store(spare, 0, solution[0])
+    store(spare, width(), solution[1])
+    store(spare, 2 * width(), solution[2])
     for lane in range(count):
-        row = int(queue[lane])
+        row = int(rows[lane])
         batch.values[row] = spare[lane]
         if is_given(batch.status):
             batch.phase[row], batch.status[row] = spare[width() + lane], spare[2 * width() + lane]
@@ -145,27 +160,58 @@ def _solve_queued(solver: Solver, batch: Batch, queue: Pointer, count: int, work
 
 @inline
 def solve_rows(batch: Batch, quick: Solver, careful: Solver | None) -> None:
-    """Solve every row. Those that `quick` leaves NOT_CONVERGED are packed together and given to `careful`."""
-    workspace, spare, queue = scratch(WORKSPACE_PACKS), scratch(1), scratch(2)
-    queued = 0
-    for start in range(0, batch.rows, width()):
-        count = min(width(), batch.rows - start)
-        T, P = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
-        density, phase, status = _solve_pack(quick, batch, T, P, workspace)
-        store_rows(batch.values, start, count, density, spare)
-        if is_given(batch.status):
-            store_rows(batch.phase, start, count, phase, spare)
-            store_rows(batch.status, start, count, status, spare)
+    """Solve every row. Those that `quick` leaves NOT_CONVERGED are packed together for a second try, in which it
+    may leave no stragglers. Those that it leaves again are packed together for `careful`.
+    """
+    workspace, spare, again, hard = scratch(WORKSPACE_PACKS), scratch(3), scratch(2), scratch(2)
+    forget_temperature(workspace)
+    start = again_count = hard_count = 0
+    while start < batch.rows or again_count:
+        retry = careful is not None and (again_count >= width() or start >= batch.rows)
+        count = min(width(), again_count if retry else batch.rows - start)
+        if retry:
+            again_count -= count
+            T, P = _fetch(batch, advance(again, again_count), count, spare)
+        else:
+            T, P = load_rows(batch.first, start, count, spare), load_rows(batch.second, start, count, spare)
+        task = Task(float(batch.option), 0 if retry or batch.rows <= width() else width() // 3, workspace)
+        density, phase, status = _solve_pack(quick, batch, T, P, task)
+        if retry:
+            _scatter(batch, advance(again, again_count), count, (density, phase, status), spare)
+        else:
+            store_rows(batch.values, start, count, density, spare)
+            if is_given(batch.status):
+                store_rows(batch.phase, start, count, phase, spare)
+                store_rows(batch.status, start, count, status, spare)
+            start += count
         if careful is not None:
             unsolved = lane_bits(status == NOT_CONVERGED) & ((2 << (count - 1)) - 1)
             while unsolved:
-                queue[queued] = start + lowest_bit(unsolved)
-                queued += 1
+                if retry:
+                    hard[hard_count] = again[again_count + lowest_bit(unsolved)]
+                    hard_count += 1
+                else:
+                    again[again_count] = start - count + lowest_bit(unsolved)
+                    again_count += 1
                 unsolved &= unsolved - 1
-            while queued >= width() or (queued and start + count == batch.rows):
-                taken = min(queued, width())
-                queued -= taken
-                _solve_queued(careful, batch, advance(queue, queued), taken, workspace)
+            while hard_count >= width() or (hard_count and start >= batch.rows and not again_count):
+                count = min(hard_count, width())
+                hard_count -= count
+                T, P = _fetch(batch, advance(hard, hard_count), count, spare)
+                _scatter(batch, advance(hard, hard_count), count, _solve_pack(careful, batch, T, P, task), spare)
+
+
+@inline
+def store_derivatives(batch: Batch, start: int, count: int, derivatives: Any, spare: Pointer) -> None:
+    """The first three, five or all six, as `batch.option` is 0, 1 or 2."""
+    store_rows(batch.values, start, count, derivatives[0], spare)
+    store_rows(advance(batch.values, batch.rows), start, count, derivatives[1], spare)
+    store_rows(advance(batch.values, 2 * batch.rows), start, count, derivatives[2], spare)
+    if batch.option >= 1:
+        store_rows(advance(batch.values, 3 * batch.rows), start, count, derivatives[3], spare)
+        store_rows(advance(batch.values, 4 * batch.rows), start, count, derivatives[4], spare)
+    if batch.option >= 2:
+        store_rows(advance(batch.values, 5 * batch.rows), start, count, derivatives[5], spare)
 
 
 @inline

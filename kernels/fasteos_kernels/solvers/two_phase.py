@@ -3,16 +3,16 @@
 from fasteos_kernels.lanes import Lanes, Pointer, inline
 from fasteos_kernels.solvers.branches import outer_root
 from fasteos_kernels.solvers.guide import guided_root
-from fasteos_kernels.solvers.rows import Residual, Solution, Solver, TemperatureTerms
+from fasteos_kernels.solvers.rows import Residual, Solution, Solver, Task, TemperatureTerms
 
 
 def two_phase_solvers(temperature_terms: TemperatureTerms, residual: Residual) -> tuple[Solver, Solver]:
     @inline
-    def quick(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-        return guided_root(temperature_terms, residual, block, request, T, P, workspace)
+    def quick(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+        return guided_root(temperature_terms, residual, block, task, T, P)
 
     @inline
-    def careful(block: Pointer, request: float, T: Lanes, P: Lanes, workspace: Pointer) -> Solution:
-        return outer_root(temperature_terms, residual, block, request, T, P, workspace)
+    def careful(block: Pointer, task: Task, T: Lanes, P: Lanes) -> Solution:
+        return outer_root(temperature_terms, residual, block, task, T, P)
 
     return quick, careful

@@ -154,6 +154,11 @@ def _lane_bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.zext(_packed(builder, values[0]), INT64)
 
 
+@define(lanes.lane_count, lambda mask: types.int64)
+def _lane_count(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.ctpop(builder.zext(_packed(builder, values[0]), INT64))
+
+
 @define(lanes.lowest_bit, lambda bits: types.int64)
 def _lowest_bit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.cttz(values[0], ir.IntType(1)(0))
@@ -173,6 +178,11 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, stride: in
 
 
 define(lanes.advance, lambda pointer, offset: pointer)(_address)
+
+
+@define(lanes.at_address, lambda address: types.CPointer(types.float64))
+def _at_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.inttoptr(builder.fptosi(values[0], INT64), DOUBLE.as_pointer())
 
 
 @define(lanes.is_given, lambda pointer: types.boolean)
