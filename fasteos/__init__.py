@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
     from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
+    from fasteos.mixture import Mixture
+    from fasteos.models.mixtures.envelope import Envelope
     from fasteos.models.shared.base import Model
     from fasteos.models.shared.saturation import Saturation
     from fasteos.parameters import ParameterSet
@@ -38,6 +40,8 @@ _MODULES = {
     "expression": ("expr",),
     "fitting": ("Fit", "fit", "fit_reference"),
     "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
+    "mixture": ("Mixture",),
+    "models.mixtures.envelope": ("Envelope",),
     "models.shared.base": ("Model",),
     "models.shared.saturation": ("Saturation",),
     "parameters": ("ParameterSet",),
@@ -48,10 +52,12 @@ _MODULES = {
 __all__ = [
     "Calculation",
     "Comparison",
+    "Envelope",
     "FasteosError",
     "Fit",
     "Flash",
     "Fluid",
+    "Mixture",
     "Model",
     "ParameterSet",
     "Phase",

@@ -14,7 +14,7 @@ from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.pairs import Pair, find_pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import flash_names, property_names, underlying
+from fasteos.properties import OF_MIXTURES, flash_names, property_names, underlying
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, find_quantity
 from fasteos.reasons import Case, Flags
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
@@ -90,6 +90,11 @@ class Calculator(ABC):
     parameters: ParameterSet
 
     @property
+    def is_mixture(self) -> bool:
+        """Whether it has mixing rules, so that a row at (T, P) can have two phases."""
+        return self.parameters.is_mixture
+
+    @property
     def fluid(self) -> Fluid:
         return self.parameters.fluid
 
@@ -144,9 +149,12 @@ class Calculator(ABC):
         names = [] if props is None else property_names(props)
         for name in names:
             if name not in self.properties:
-                raise FasteosError(
-                    f"Cannot give {name}: {self._why_not(name)}. Available: {', '.join(self.properties)}."
+                why = (
+                    "at (T, P) only a mixture has it"
+                    if name in OF_MIXTURES and not self.is_mixture
+                    else self._why_not(name)
                 )
+                raise FasteosError(f"Cannot give {name}: {why}. Available: {', '.join(self.properties)}.")
         return names
 
     def solve(

@@ -14,7 +14,9 @@ from fasteos.fitting.deviation import summarise
 from fasteos.fluid import Fluid
 from fasteos.io.plotting import figure
 from fasteos.loading import find_fluid, load, parameter_sets
+from fasteos.mixture import Mixture, as_mixture
 from fasteos.models import MODELS
+from fasteos.models.mixtures.sets import GATHERERS
 from fasteos.models.shared.base import Model
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats, flatten
@@ -83,12 +85,13 @@ class Comparison:
 
 
 def _rows_per_second(model: Model, T: Floats, P: Floats) -> float:
-    T, P, durations = np.resize(T, TIMED_ROWS), np.resize(P, TIMED_ROWS), []
+    count = TIMED_ROWS // 10 if model.is_mixture else TIMED_ROWS  # as a flash is a hundred times as slow
+    T, P, durations = np.resize(T, count), np.resize(P, count), []
     for _ in range(3):
         start = time.perf_counter()
         model.density(T, P, threads=1)
         durations.append(time.perf_counter() - start)
-    return round(TIMED_ROWS / min(durations))
+    return round(count / min(durations))
 
 
 def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[str, Any], Floats]:
@@ -123,15 +126,30 @@ def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[st
     }, deviations
 
 
-def default_grid(fluid: Fluid) -> tuple[tuple[float, float], tuple[float, float]]:
+def default_grid(fluid: Any) -> tuple[tuple[float, float], tuple[float, float]]:
     """From 0.6 to 2 Tc and from 0.01 to 10 Pc, within the reference equation's range."""
-    stated, (Tc, Pc) = load(fluid, "reference").parameters.range, fluid.require("Tc", "Pc")
+    exact = load(fluid, "reference")
+    Tc, Pc = exact.x @ exact.solver.rule.starting_values[:, :2] if exact.is_mixture else fluid.require("Tc", "Pc")
+    stated = exact.parameters.range
     (coldest, hottest), (_, highest) = stated["temperature_K"], stated["pressure_Pa"]
     return (max(0.6 * Tc, coldest), min(2 * Tc, hottest)), (0.01 * Pc, min(10 * Pc, highest))
 
 
+def _mixture_models(mixture: Mixture) -> dict[str, Any]:
+    """Those that have its components and pairs."""
+    loaded, refusals = {}, []
+    for name in GATHERERS:
+        try:
+            loaded[name] = load(mixture, name)
+        except FasteosError as error:
+            refusals.append(error)
+    if not loaded:
+        raise refusals[list(GATHERERS).index("reference")]
+    return loaded
+
+
 def compare(
-    fluid: str | Fluid,
+    fluid: str | Fluid | Mixture,
     T: ArrayLike | None = None,
     P: ArrayLike | None = None,
     density: ArrayLike | None = None,
@@ -144,29 +162,34 @@ def compare(
     With `density` (kg/m3) they are held against it, and otherwise against the reference equation, on a default
     grid unless T and P are given. Errors are over the rows inside a model's stated range.
     """
-    fluid = find_fluid(fluid)
+    if mixture := as_mixture(fluid):
+        loaded = _mixture_models(mixture)
+        fluid, names = next(iter(loaded.values())).fluid, list(loaded) if models is None else list(models)
+        given: Any = mixture
+    else:
+        given = fluid = find_fluid(fluid)  # type: ignore[arg-type]
+        names = [name for name in MODELS if parameter_sets(fluid, name)] if models is None else list(models)
     T, P, density = (
         each if each is None else QUANTITIES[name].in_si(each, fluid.molar_mass)
         for name, each in (("T", T), ("P", P), ("density", density))
     )
-    names = [name for name in MODELS if parameter_sets(fluid, name)] if models is None else list(models)
     against = "the reference equation" if density is None else "measurements"
     if density is None:
-        if not parameter_sets(fluid, "reference"):
+        if not ("reference" in loaded if mixture else parameter_sets(fluid, "reference")):
             raise FasteosError(
                 f"{fluid.name} has no reference equation to compare with. Give a file of measured densities."
             )
-        temperatures, pressures = default_grid(fluid)
+        temperatures, pressures = default_grid(given)
         T = np.linspace(*temperatures, 60)[:, None] if T is None else T
         P = np.geomspace(*pressures, 60) if P is None else P
-        exact = load(fluid, "reference").solve(T, P)
+        exact = load(given, "reference").solve(T, P)
         density = np.where(exact.status == Status.OK, exact.density, np.nan)
         names = [name for name in names if models is not None or name != "reference"]
     elif T is None or P is None:
         raise FasteosError("Measured densities need their temperatures and pressures.")
     states = np.array(flatten(T, P, density)[0])
     T, P, density = states[:, np.isfinite(states).all(axis=0) & (states[[0, 2]] > 0).all(axis=0)]
-    candidates = [load(fluid, name) for name in names] + [load(params=each) for each in params]
+    candidates = [load(given, name) for name in names] + [load(params=each) for each in params]
     if not candidates:
         raise FasteosError(
             f"No model has parameters for {fluid.name}. Give --fluid NAME, or --params with a file from `fasteos fit`."

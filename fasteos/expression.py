@@ -11,7 +11,6 @@ from fasteos.batch.request import Request
 from fasteos.batch.states import OneFluid
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
-from fasteos.fluid import Fluid
 from fasteos.io.frames import Added
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import Assignments
@@ -38,7 +37,7 @@ def _expression(operand: Any) -> pl.Expr:
 def expr(
     T: Operand = None,
     P: Operand = None,
-    fluid: str | Fluid | None = None,
+    fluid: Any = None,
     model: str | Calculator | None = None,
     *,
     params: str | os.PathLike[str] | None = None,

@@ -2,18 +2,22 @@
 
 import functools
 import os
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import MODELS, catalogue
-from fasteos.models.reference_states import with_reference_state
+from fasteos.models import MIXTURE_MODELS, MODELS, catalogue
+from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
 from fasteos.models.shared.base import Model
 from fasteos.parameters import ParameterSet
 from fasteos.status import Phase
+
+if TYPE_CHECKING:
+    from fasteos.mixture import Mixture
 
 
 def find_fluid(fluid: str | Fluid) -> Fluid:
@@ -21,11 +25,17 @@ def find_fluid(fluid: str | Fluid) -> Fluid:
     return fluid if isinstance(fluid, Fluid) else catalogue.find(fluid)
 
 
-def model_class(name: str) -> type[Model]:
-    for known, model in MODELS.items():
+def model_name(name: str) -> str:
+    for known in (*MODELS, *MIXTURE_MODELS):
         if catalogue.normalise(known) == catalogue.normalise(str(name)):
-            return model
-    raise FasteosError(f"Unknown model {name!r}. Choose from: {', '.join(MODELS)}.")
+            return known
+    raise FasteosError(f"Unknown model {name!r}. Choose from: {', '.join([*MODELS, *MIXTURE_MODELS])}.")
+
+
+def model_class(name: str) -> type[Model]:
+    if (known := model_name(name)) not in MODELS:
+        raise FasteosError(f"{known} is a model for mixtures, and is not taken here.")
+    return MODELS[known]
 
 
 def parameter_sets(fluid: str | Fluid, model: str) -> list[ParameterSet]:
@@ -92,23 +102,94 @@ def _choose(
     return chosen
 
 
+def _stored(params: Any) -> Any:
+    """A mixture's parameters, if that is what these are."""
+    is_file = isinstance(params, os.PathLike) or (isinstance(params, str) and os.path.isfile(params))
+    try:
+        chosen = ParameterSet.open(params) if is_file else params
+    except FasteosError:  # it may also be the name of a shipped set
+        return None
+    return chosen if isinstance(chosen, ParameterSet) and chosen.is_mixture else None
+
+
+def _load_mixture(fluid: Any, model: str | None, params: Any, mixing: dict[str, Any]) -> Any:
+    """None for a pure fluid. The mixtures' modules are imported only for those who use them."""
+    stored, plain = (
+        _stored(params),
+        fluid is None or isinstance(fluid, Fluid) or (isinstance(fluid, str) and not catalogue.is_mixture(fluid)),
+    )
+    if plain and not stored and model not in MIXTURE_MODELS:
+        return None
+    from fasteos.mixture import as_mixture
+    from fasteos.models.mixtures.components import Conventions
+    from fasteos.models.mixtures.model import MixtureModel
+    from fasteos.models.mixtures.parameter_sets import mixture_set
+
+    conventions = Conventions.of(*(mixing.get(name) for name in ("basis", "c6_split", "assign", "lab")))
+    mixture = as_mixture(fluid, model, conventions.basis)
+    if stored:
+        if (
+            model not in (None, stored.model)
+            or mixing
+            or (fluid and getattr(mixture, "name", None) != stored.fluid.name)
+        ):
+            raise FasteosError(
+                f"These parameters are complete: {stored.model} for {stored.fluid.name}. Leave the rest out."
+            )
+        return MixtureModel(stored)
+    if mixture is None:
+        return None
+    if params is not None:
+        raise FasteosError("These parameters are not a mixture's. Leave them out, or leave the mixture out.")
+    if conventions.basis not in (None, mixture.basis):
+        raise FasteosError(f"The amounts of {mixture.name} are by {mixture.basis}, not by {conventions.basis}.")
+    names, amounts, model = (
+        list(mixture.amounts),
+        list(mixture.amounts.values()),
+        model or ("reference" if mixture.is_blend else None),
+    )
+    conventions = replace(conventions, basis=mixture.basis)
+    return MixtureModel(
+        mixture_set(mixture.name, names, amounts, model, conventions, mixing.get("kij"), mixing.get("base"))
+    )
+
+
 def load(
-    fluid: str | Fluid | None = None,
+    fluid: "str | Fluid | Mixture | None" = None,
     model: str | None = None,
     params: str | os.PathLike[str] | ParameterSet | None = None,
     *,
     volume_shift: float | None = None,
     molar_mass: float | None = None,
     reference_state: str | None = None,
-) -> Model:
+    basis: str | None = None,
+    kij: Any = None,
+    base: Any = None,
+    c6_split: Any = None,
+    assign: Any = None,
+    lab: Any = None,
+) -> Any:
     """An equation of state for a fluid. Without `model`, the fluid's most accurate one.
 
     `params` is a parameter file, or the name of one of the model's shipped sets. `volume_shift` (m3/mol) is
     taken from a cubic's molar volume. `molar_mass` (kg/mol) replaces the fluid's. `reference_state` is IIR,
     ASHRAE or NBP: where enthalpy and entropy are zero.
+
+    A mixture is a `Mixture`, text such as "methane=90,ethane=10", or a blend's name. docs/mixtures.md describes the
+    last six arguments, which are for mixtures. The result is a `Model`, or a mixture's like of it.
     """
-    name = None if model is None else model_class(model).name
-    chosen = _choose(None if fluid is None else find_fluid(fluid), name, params)
+    name = None if model is None else model_name(model)
+    given = {"basis": basis, "kij": kij, "base": base, "c6_split": c6_split, "assign": assign, "lab": lab}
+    mixing = {key: value for key, value in given.items() if value is not None}
+    if fluid is not None and not isinstance(fluid, str | Fluid | Mapping) and not hasattr(fluid, "amounts"):
+        raise FasteosError(f"A fluid is a name, a fasteos.Fluid or a fasteos.Mixture, not {fluid!r}.")
+    if mixed := _load_mixture(fluid, name, params, mixing):
+        if volume_shift is not None or molar_mass is not None or state_name(reference_state or DEFAULT) != DEFAULT:
+            raise FasteosError("A volume shift, another molar mass and reference states are not offered for mixtures.")
+        return mixed
+    if mixing:
+        raise FasteosError(f"--{min(mixing).replace('_', '-')} is for mixtures, and this is one fluid.")
+    chosen = _choose(None if fluid is None else find_fluid(fluid), name, params)  # type: ignore[arg-type]
     if volume_shift is not None:
         if "volume_shift_m3_mol" not in chosen.values:
             raise FasteosError(
@@ -124,8 +205,8 @@ def load(
 _cached_load = functools.lru_cache(maxsize=256)(load)
 
 
-def cached_load(fluid: str | Fluid, model: str | None = None, reference_state: str | None = None) -> Model:
-    if not isinstance(fluid, str | Fluid):
+def cached_load(fluid: str | Fluid, model: str | None = None, reference_state: str | None = None) -> Any:
+    if not isinstance(fluid, str | Fluid) and not hasattr(fluid, "amounts"):
         raise FasteosError(
             f"A fluid is one name or a fasteos.Fluid, not {type(fluid).__name__}. "
             "For a fluid on each row, use fasteos.run(fluid_col=...)."

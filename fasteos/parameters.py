@@ -35,6 +35,10 @@ class ParameterSet:
     statistics: dict[str, Any] = field(default_factory=dict)
     file: str | None = field(default=None, compare=False, repr=False, kw_only=True)  # where it was read from
 
+    @property
+    def is_mixture(self) -> bool:
+        return isinstance(self.values, dict) and "components" in self.values
+
     def entry(self) -> dict[str, Any]:
         """The set without its model and fluid, as the catalogue stores it."""
         described = {key: getattr(self, key) for key in ("name", "origin", "source", "range", "statistics", "units")}

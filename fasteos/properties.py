@@ -6,17 +6,33 @@ from fasteos.errors import FasteosError
 from fasteos.quantities import OF_ONE_PHASE, QUANTITIES
 from fasteos.state import Needs, State
 
-__all__ = ["PROPERTIES", "Needs", "State", "column_name", "flash_names", "property_names", "underlying"]
+__all__ = ["OF_MIXTURES", "PROPERTIES", "Needs", "State", "column_name", "flash_names", "property_names", "underlying"]
 
 PROPERTIES = {name: each for name, each in QUANTITIES.items() if each.formula}
+# What only a mixture gives at (T, P).
+OF_MIXTURES = (
+    "vapor_fraction",
+    "quality",
+    "liquid_density",
+    "vapor_density",
+    "molar_mass",
+    "relative_density",
+    "base_density",
+    "base_z",
+)
 
 
 def property_names(props: Iterable[str] | str | None) -> list[str]:
     """A list, or names joined by commas, as a checked list. Density is always given, so it is left out."""
     asked = props.split(",") if isinstance(props, str) else [] if props is None else props
-    names = [name for name in dict.fromkeys(str(each).strip().lower() for each in asked) if name not in ("", "density")]
-    if unknown := [name for name in names if name not in PROPERTIES]:
-        raise FasteosError(f"Unknown property {unknown[0]!r}. Choose from: {', '.join(PROPERTIES)}.")
+    names = [
+        name
+        for name in dict.fromkeys(str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
+        if name not in ("", "density")
+    ]
+    if unknown := [name for name in names if name not in PROPERTIES and name not in OF_MIXTURES]:
+        choices = f"{', '.join(PROPERTIES)}; and for a mixture, {', '.join(OF_MIXTURES)}"
+        raise FasteosError(f"Unknown property {unknown[0]!r}. Choose from: {choices}.")
     return names
 
 

@@ -22,6 +22,7 @@ GENERAL = {
     Status.NO_ROOT: "the equation has no stable state there",
     Status.NOT_CONVERGED: "the solver gave up",
     Status.AMBIGUOUS: "a colder liquid has the same pressure and density, and this is the warmer state",
+    Status.THREE_PHASE: "the mixture splits into three phases or more",
 }
 
 

@@ -16,6 +16,7 @@ class Status(IntEnum):
     NO_ROOT = int(codes.NO_ROOT)
     NOT_CONVERGED = int(codes.NOT_CONVERGED)
     AMBIGUOUS = int(codes.AMBIGUOUS)
+    THREE_PHASE = int(codes.THREE_PHASE)
 
 
 class Phase(IntEnum):
@@ -32,6 +33,7 @@ class Phase(IntEnum):
 SINGLE_PHASES = (Phase.LIQUID, Phase.VAPOR, Phase.SUPERCRITICAL)
 ALL_PHASES = (*SINGLE_PHASES, Phase.TWO_PHASE)
 BASIC_STATUSES = tuple(each for each in Status if each <= Status.NOT_CONVERGED)
+FLASH_STATUSES = (*BASIC_STATUSES, Status.AMBIGUOUS)
 
 STABLE, LIQUID, VAPOR = int(codes.NO_PHASE), int(codes.LIQUID), int(codes.VAPOR)
 _REQUESTS = {"stable": STABLE, "liquid": LIQUID, "vapor": VAPOR, "vapour": VAPOR, "gas": VAPOR}

@@ -158,6 +158,18 @@ UNITS = {
     "volume": _densities(True),
     "number": {"": Unit("")},
     "fraction": _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
+    "composition": _table(
+        (Unit(""), "fraction frac"),
+        (Unit("%", 0.01), "percent pct"),
+        (Unit("mol/mol", kind="by mole"), "molefraction molfraction molfrac molefrac molarfraction"),
+        (Unit("mol%", 0.01, kind="by mole"), "mole% %mol %mole molpct molepct molpercent molepercent molar% cmol/mol"),
+        (Unit("ppm", 1e-6, kind="by mole"), "ppmv ppmmol molppm umol/mol"),
+        (Unit("ppb", 1e-9, kind="by mole"), "ppbv nmol/mol"),
+        (Unit("vol%", 0.01, kind="by mole"), "%vol %v volpct volpercent"),
+        (Unit("kg/kg", kind="by mass"), "massfraction massfrac weightfraction wtfrac"),
+        (Unit("wt%", 0.01, kind="by mass"), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent"),
+        (Unit("ppmw", 1e-6, kind="by mass"), "ppmwt mg/kg"),
+    ),
     "energy": _table(*((unit, "") for unit in _ENERGIES), (Unit("Btu/lb", BTU_PER_POUND), "Btu/lbm")),
     "entropy": _table(
         *_PER_KELVIN,

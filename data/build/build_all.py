@@ -1,4 +1,4 @@
-"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS_FOLDER"""
+"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS MIXTURES"""
 
 import sys
 from pathlib import Path
@@ -9,13 +9,14 @@ import gas_sets
 import kaplun_sets
 import liquid_sets
 import mism_sets
+import mixture_sets
 import other_fluids
 import synonyms
 from fasteos_data import FOLDER
 from store import write_index
 
 
-def main(measurements: Path) -> None:
+def main(measurements: Path, mixtures: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
         stale.unlink()
     coolprop_fluids.build()
@@ -29,9 +30,10 @@ def main(measurements: Path) -> None:
     liquid_sets.build(measurements)
     mism_sets.build()
     kaplun_sets.build()
+    mixture_sets.build(mixtures)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or not Path(sys.argv[1], "SOURCES.csv").exists():
+    if len(sys.argv) != 3 or not Path(sys.argv[1], "SOURCES.csv").exists():
         sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

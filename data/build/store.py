@@ -19,7 +19,9 @@ WAGNER_EXPONENTS = [power / 2 for power in range(2, 13)]
 def write(path: Path, content: dict[str, Any]) -> None:
     """JSON with each innermost list or small object on one line, so that a term reads as a row of a table."""
     text = json.dumps({"version": VERSION} | content, indent=1, allow_nan=False, ensure_ascii=False)
-    text = re.sub(r"\[\n[^\[\]{}\"]*\]|\{\n\s*\"n\":[^\[\]{}]*\}", lambda match: json.dumps(json.loads(match[0])), text)
+    text = re.sub(
+        r"\[\n[^\[\]{}\"]*\]|\{\n\s*\"[nia]\":[^\[\]{}]*\}", lambda match: json.dumps(json.loads(match[0])), text
+    )
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text + "\n", encoding="utf-8")
 

@@ -56,7 +56,13 @@ class Options:
     volume_shift: float | str | None = None
     molar_mass: float | str | None = None
     reference_state: str | None = None
-    calculator: Calculation | None = None  # instead of the seven above
+    basis: str | None = None
+    kij: Any = None
+    base: Any = None
+    c6_split: Any = None
+    assign: Any = None
+    lab: Any = None
+    calculator: Calculation | None = None  # instead of all those above
     props: Iterable[str] | str | None = None
     phase: Any = "stable"
     out_unit: Assignments = None
@@ -89,14 +95,23 @@ class Options:
     def folder(self) -> FolderOutput:
         return FolderOutput(Path(self.output), self.compression, self.resume, self.overwrite)
 
-    def job(self, given: Any, fluid_column: str | None = None) -> Job:
+    def job(
+        self, given: Any, fluid_column: str | None = None, composition: bool = False, unit: str | None = None
+    ) -> Job:
         """Refuses an unknown fluid, model, property or unit before any file is touched."""
         recipe = Recipe(**{each.name: getattr(self, each.name) for each in fields(Recipe)})
         if (calculation := self.calculator) is None:
-            recipe = (recipe.from_anywhere() if self.scheduler else recipe).check(bool(fluid_column))
+            recipe = (recipe.from_anywhere() if self.scheduler else recipe).check(bool(fluid_column), composition)
             request = Request.of(self.props, self.phase, given)
-            calculation = FluidByRow(recipe, request, fluid_column) if fluid_column else OneFluid(recipe, request)
-        elif not isinstance(calculation, Calculation) or recipe != Recipe() or self.props or fluid_column:
+            if composition:
+                from fasteos.batch.by_composition import CompositionByRow
+
+                calculation = CompositionByRow(recipe, request, unit)
+            else:
+                calculation = FluidByRow(recipe, request, fluid_column) if fluid_column else OneFluid(recipe, request)
+        elif (
+            not isinstance(calculation, Calculation) or recipe != Recipe() or self.props or fluid_column or composition
+        ):
             raise UsageError(
                 "`calculator` is a fasteos.Calculation, and takes the place of the fluid, model and props."
             )
@@ -179,6 +194,7 @@ def run(
     t_unit: str | None = None,
     p_unit: str | None = None,
     fluid_col: str | None = None,
+    composition: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -191,16 +207,19 @@ def run(
 
     `given` names the two quantities that fix a state, if they are not T and P. `T`, `P` and `set` give a
     constant for a column that the files lack, in SI or as text such as "1atm".
+    With `composition`, each row's gas analysis is read too.
     `col`, `unit` and `out_unit` map quantities to text. `options` are the fields of `Options`.
     """
     shared, col = Options(output, **options), assignments(col, "--col")
-    job = shared.job(given, fluid_col or (None if shared.calculator else col.get("fluid")))
+    unit, fluid_column = assignments(unit, "--unit"), fluid_col or (None if shared.calculator else col.get("fluid"))
+    job = shared.job(given, fluid_column, composition, unit.pop("composition", None) if composition else None)
+    by_row: Any = job.calculation if composition else None
     calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)
     constants = {
         quantity: _usage(quantity.parse, value, calculation.molar_mass)
         for quantity, value in _by_quantity(calculation.inputs, set, "--set", T=T, P=P).items()
     }
-    if len(constants) == len(calculation.inputs):
+    if len(constants) == len(calculation.inputs) and not composition:
         raise UsageError("Every input is a constant, so the file would add nothing. Use `fasteos point`.")
     flags = {"t_col": t_col, "p_col": p_col, "t_unit": t_unit, "p_unit": p_unit, "fluid_col": fluid_col}
     wanted = wanted_columns((each for each in calculation.inputs if each not in constants), col, unit, flags)
@@ -216,7 +235,10 @@ def run(
         index="nowhere" if shared.is_folder and shared.folder.continues_unstamped() else index,
         typed=typed,
         opened=shared.tracker.opened,
+        more=by_row and by_row.finder.columns,
     )
+    if by_row:
+        by_row.adopt(source)
     files = [each.reader.origin for each in source.inputs]
     manifest.refuse_unfinished(files)
     if (shared.resume or shared.scheduler) and not all(each.reader.repeatable for each in source.inputs):

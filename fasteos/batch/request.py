@@ -41,15 +41,18 @@ class Request:
         return any(name.endswith(("enthalpy", "entropy", "energy", "gibbs")) for name in (*self.given, *self.props))
 
     def check(self, calculator: Calculator) -> None:
-        calculator.check_flash(self.given, self.props, phase_request(self.phase))
+        if self.is_flash:
+            calculator.check_flash(self.given, self.props, phase_request(self.phase))
+        else:
+            calculator.check(self.props)
 
-    def result(self, calculator: Calculator, columns: Mapping[str, Any]) -> Result:
+    def result(self, calculator: Calculator, columns: Mapping[str, Any], **more: Any) -> Result:
         state = {name: columns[name] for name in self.given}
         call: Any = calculator.flash if self.is_flash else calculator.solve
-        return call(**state, props=self.props, phase=self.phase, threads=1)
+        return call(**state, props=self.props, phase=self.phase, threads=1, **more)
 
-    def solve(self, calculator: Calculator, columns: Mapping[str, Any]) -> Solved:
-        result = self.result(calculator, columns)
+    def solve(self, calculator: Calculator, columns: Mapping[str, Any], **more: Any) -> Solved:
+        result = self.result(calculator, columns, **more)
         return Solved(
             {name: result[name] for name in self.outputs}, result.status, result.phase, result.reason_counts()
         )

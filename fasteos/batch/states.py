@@ -23,7 +23,8 @@ from fasteos.models.shared.edges import near_saturation
 from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
-from fasteos.status import ALL_PHASES, SINGLE_PHASES, STABLE, Status, phase_request
+from fasteos.status import ALL_PHASES, FLASH_STATUSES, SINGLE_PHASES, STABLE, Status, phase_request
+from fasteos.wording import list_names
 
 MOST_UNKNOWN_NAMES = 1000
 
@@ -42,11 +43,18 @@ def reference_remark(name: str) -> str:
     return f"Enthalpy, entropy and energies are in {which} reference state."
 
 
+def mixture_remarks(parameters: ParameterSet, props: Sequence[str]) -> Iterator[str]:
+    if parameters.is_mixture and any(name.startswith(("base_", "relative_")) for name in props):
+        yield "The base conditions are {:.8g} K and {:.8g} Pa.".format(*parameters.values["base"])
+    if parameters.is_mixture and (zeros := [pair for pair, kij in parameters.values.get("kij", {}).items() if not kij]):
+        yield f"kij is 0 for {list_names([pair.replace('|', '/') for pair in zeros], 5)}."
+
+
 class _States(Calculation):
     def __init__(self, recipe: Recipe, request: Request) -> None:
         self.recipe, self.request, self.phases = recipe, request, SINGLE_PHASES
         if request.is_flash:
-            self.phases, self.statuses = ALL_PHASES, tuple(Status)
+            self.phases, self.statuses = ALL_PHASES, FLASH_STATUSES
         self.inputs = tuple(QUANTITIES[name] for name in request.given)
         self.outputs = tuple(QUANTITIES[name] for name in request.outputs)
 
@@ -67,6 +75,8 @@ class OneFluid(_States):
     def __init__(self, recipe: Recipe, request: Request) -> None:
         super().__init__(recipe, request)
         request.check(self.calculator)
+        if self.calculator.is_mixture:
+            self.phases, self.statuses = ALL_PHASES, tuple(Status)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "calculator"}
@@ -91,6 +101,10 @@ class OneFluid(_States):
     def files(self) -> Sequence[str]:
         return self.calculator.files
 
+    @property
+    def remarks(self) -> Sequence[str]:
+        return [*super().remarks, *mixture_remarks(self.calculator.parameters, self.request.props)]
+
     def prepare(self) -> None:
         self.request.solve(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))
 
@@ -108,10 +122,14 @@ class OneFluid(_States):
         stored = (described := super().settings())["parameters"]
         constants = {key: value for key, value in stored["fluid"].items() if isinstance(value, float)}
         curves = [stored["fluid"].get(part) or {} for part in ("ideal_gas", "vapor_pressure", "melting")]
-        return described | {
-            "parameters": _digest([stored["parameters"], stored["range"], constants]),
-            "curves": _digest([{key: value for key, value in each.items() if key != "source"} for each in curves]),
-        }
+        return (
+            described
+            | {
+                "parameters": _digest([stored["parameters"], stored["range"], constants]),
+                "curves": _digest([{key: value for key, value in each.items() if key != "source"} for each in curves]),
+            }
+            | ({"composition": stored["fluid"]["composition"]} if self.calculator.is_mixture else {})
+        )
 
     def doubts(self, sample: Mapping[str, Floats], steps: Mapping[str, float]) -> Iterator[str]:
         if not self.request.is_flash and phase_request(self.request.phase) == STABLE:

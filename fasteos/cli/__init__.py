@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fasteos.cli import compare, fit, fluids, grid, models, point, run, saturation, table, warmup
+from fasteos.cli import compare, envelope, fit, fluids, grid, models, point, run, saturation, table, warmup
 from fasteos.errors import FasteosError, UsageError
 from fasteos.version import __version__
 from fasteos_kernels.errors import CompileError
@@ -57,5 +57,5 @@ def main(context: click.Context) -> None:
     context.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
 
 
-for _module in (run, grid, point, saturation, fit, compare, table, fluids, models, warmup):
+for _module in (run, grid, point, saturation, envelope, fit, compare, table, fluids, models, warmup):
     main.add_command(_module.command)

@@ -7,7 +7,6 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import number, print_json, print_table
-from fasteos.comparison import Comparison, compare
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_axis
 from fasteos.io.plotting import check_picture
@@ -23,7 +22,7 @@ def _axis(quantity: str) -> options.Parsed:
     return options.Parsed("axis", lambda text: parse_axis(QUANTITIES[quantity], text, default_count=60))
 
 
-def _print_text(result: Comparison) -> None:
+def _print_text(result: Any) -> None:
     click.echo(
         f"{result.fluid.name}: {result.T.size:,} rows against {result.against}, {result.T.min():.5g} to "
         f"{result.T.max():.5g} K and {result.P.min() / 1e6:.4g} to {result.P.max() / 1e6:.4g} MPa.\n"
@@ -71,6 +70,9 @@ def _print_text(result: Comparison) -> None:
 @options.measuring
 def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool, **given: Any) -> None:
     """Rank the models against measured densities, or without DATA against the reference equation."""
+    from fasteos.comparison import compare
+    from fasteos.mixture import as_mixture
+
     axes = given["temperatures"], given["pressures"]
     if data and any(axes):
         raise click.UsageError("-T and -P are for a grid of the reference equation, without DATA.")
@@ -83,18 +85,19 @@ def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool
     if plot:
         check_picture(plot)
     names = given["models"] and [name.strip() for name in given["models"].split(",") if name.strip()]
-    extra = []
+    extra, mixture = [], as_mixture(given["fluid"])
     for each in given["params"]:
         shipped = (
             [one for model in names or MODELS for one in parameter_sets(given["fluid"], model) if one.name == each]
-            if given["fluid"]
+            if given["fluid"] and not mixture
             else []
         )
         extra += shipped or [load(params=each).parameters]
     protect((each.file for each in extra), [plot])
     if data:
-        rows = options.measurements(data, given, [plot], known=extra[0].fluid if extra else None)
-        result = compare(rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra)
+        known = load(mixture, *(names or ())[:1]).fluid if mixture else extra[0].fluid if extra else None
+        rows = options.measurements(data, given | ({"fluid": None} if mixture else {}), [plot], known=known)
+        result = compare(mixture or rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra)
     else:
         T, P = (axis.values() if axis else None for axis in axes)
         result = compare(

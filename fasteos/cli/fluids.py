@@ -69,12 +69,25 @@ def _describe(name: str, as_json: bool) -> None:
         click.echo(f"\n{entry['model']}, set {entry['name']}: refused. {entry['reason']}")
 
 
+def _list_blends(names: list[str], as_json: bool) -> None:
+    blends = {name + ".mix" * bool(catalogue.matches(name)): catalogue.blends()[name] for name in names}
+    if as_json:
+        return print_json(blends)
+    print_table(
+        ("name", "mole fractions"),
+        ((name, ", ".join(f"{each} {x:.6g}" for each, x in shares.items())) for name, shares in blends.items()),
+    )
+
+
 @click.command("fluids")
 @click.argument("name", required=False)
+@click.option("--blends", is_flag=True, help="List the named mixtures instead.")
 @options.as_json
-def command(name: str | None, as_json: bool) -> None:
+def command(name: str | None, blends: bool, as_json: bool) -> None:
     """List the fluids, or show one's constants and parameter sets."""
-    if name:
+    if blends or (name and catalogue.blend_named(name)):
+        _list_blends([str(catalogue.blend_named(name))] if name and not blends else sorted(catalogue.blends()), as_json)
+    elif name:
         _describe(name, as_json)
     elif as_json:
         print_json(catalogue.index())

@@ -2,8 +2,8 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import print_json, print_table
-from fasteos.models import MODELS
-from fasteos.properties import PROPERTIES, Needs, column_name
+from fasteos.models import MIXTURE_MODELS, MODELS
+from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
 
 
 def _given_by(needs: Needs) -> str:
@@ -17,13 +17,11 @@ def _given_by(needs: Needs) -> str:
 @options.as_json
 def command(as_json: bool) -> None:
     """List the models and the properties."""
+    summaries = {name: model.summary for name, model in MODELS.items()} | MIXTURE_MODELS
+    givers = {name: _given_by(each.needs) for name, each in PROPERTIES.items()} | dict.fromkeys(OF_MIXTURES, "mixtures")
     if as_json:
-        summaries = {name: model.summary for name, model in MODELS.items()}
-        print_json({"models": summaries, "properties": {name: column_name(name) for name in PROPERTIES}})
+        print_json({"models": summaries, "properties": {name: column_name(name) for name in givers}})
         return
-    print_table(("model", ""), ((name, model.summary) for name, model in MODELS.items()))
-    click.echo()
-    print_table(
-        ("property", "column", "given by"),
-        ((name, column_name(name), _given_by(each.needs)) for name, each in PROPERTIES.items()),
-    )
+    print_table(("model", ""), summaries.items())
+    click.echo("reference, pr and srk take mixtures too.\n")
+    print_table(("property", "column", "given by"), ((name, column_name(name), text) for name, text in givers.items()))

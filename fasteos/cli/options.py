@@ -46,7 +46,7 @@ def span(name: str) -> Parsed:
     return Parsed("start:stop", lambda text: parse_range(QUANTITIES[name], text))
 
 
-fluid = click.option("--fluid", metavar="NAME", help="Name, formula or CAS number; see `fasteos fluids`.")
+fluid = click.option("--fluid", metavar="NAME", help="Name, formula or CAS number, or a mixture: methane=90,ethane=10.")
 molar_mass = click.option(
     "--molar-mass", type=quantity("molar mass", None), help="Such as 86.18g/mol; replaces the fluid's."
 )
@@ -55,6 +55,18 @@ props = click.option("--props", metavar="A,B", help="Properties to add; see `fas
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 plot = click.option("--plot", metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
+mixing = group(
+    click.option("--basis", metavar="mole|mass", help="Of a mixture's amounts. Default: mole."),
+    click.option(
+        "--c6-split", metavar="A/B/C", help="C6+ as hexane, heptane and octane. Default: 47.466/35.34/17.194."
+    ),
+    click.option(
+        "--assign", metavar="NAME=COMPONENT", multiple=True, help="Count a trace as another, such as C7+=nC8."
+    ),
+    click.option("--lab", metavar="COMPONENT=VALUE", multiple=True, help="What the analysis lacks, such as H2S=4ppm."),
+    click.option("--kij", metavar="A/B=VALUE", multiple=True, help="Of pr or srk, such as methane/CO2=0.1."),
+    click.option("--base", metavar="T,P", help="Base conditions of a mixture. Default: 15C,101.325kPa."),
+)
 model = group(
     click.option("--model", metavar="NAME", help="Default: the fluid's most accurate; see `fasteos models`."),
     click.option("--params", metavar="FILE|SET", help="A file from `fasteos fit`, or the name of a shipped set."),
@@ -63,6 +75,7 @@ model = group(
     ),
     molar_mass,
     click.option("--reference-state", metavar="IIR|ASHRAE|NBP", help="The zero of enthalpy and entropy."),
+    mixing,
 )
 solving = group(
     model,

@@ -10,6 +10,7 @@ from fasteos.cli import jobs, options
 @jobs.job_options
 @click.option("--given", metavar="A,B", help="The two inputs, such as P,enthalpy. Default: T,P.")
 @click.option("--fluid-col", metavar="NAME", help="Take each row's fluid from this column.")
+@click.option("--composition", is_flag=True, help="Take each row's mixture from its gas analysis.")
 @click.option("-T", "T", metavar="VALUE", help="One temperature for every row, such as 20C.")
 @click.option("-P", "P", metavar="VALUE", help="One pressure for every row, such as 1atm.")
 @click.option("--set", metavar="QUANTITY=VALUE", multiple=True, help="One value of any input, for every row.")

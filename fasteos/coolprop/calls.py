@@ -9,6 +9,7 @@ from fasteos.calculator import Flash
 from fasteos.coolprop.keys import CONSTANTS, INPUTS, OUTPUTS, PHASE_NAMES, constant, find_output
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load
+from fasteos.models import catalogue
 from fasteos.models.reference_states import state_name
 from fasteos.models.shared.base import Model
 from fasteos.models.shared.block import melting_pressure
@@ -31,6 +32,8 @@ def _model(fluid: Any) -> Model:
     backend, _, name = fluid.rpartition("::")
     if (backend := backend.upper() or "HEOS") not in BACKENDS:
         raise FasteosError(f"The {backend} back end is not offered by fasteos.coolprop. Use {', '.join(BACKENDS)}.")
+    if catalogue.is_mixture(name):
+        raise FasteosError(f"A mixture is not offered by fasteos.coolprop. Use fasteos.load({name!r}).")
     model = cached_load(name, BACKENDS[backend])
     state = _reference_states.get(model.fluid.name)
     return cached_load(name, BACKENDS[backend], state) if state else model

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fasteos.errors import FasteosError
 from fasteos.io import paths
-from fasteos.io.columns import Column, find_column
+from fasteos.io.columns import Column, Sample, find_column
 from fasteos.io.formats.opening import open_reader
 from fasteos.io.input import Input, may_hold_numbers, read_numbers
 from fasteos.io.meaning import Fit, read_header
@@ -22,9 +22,16 @@ from fasteos.quantities import Quantity
 from fasteos.runtime.arrays import Floats
 from fasteos.wording import list_names
 
+# Finds further columns among those that are left: (reader, their headers, sample) -> columns
+Finder = Callable[[Reader, dict[str, str], Sample], list[Column]]
+
 
 def open_input(
-    reader: Reader, options: ReadOptions, partition: paths.Partition, constants: dict[Quantity, float] | None = None
+    reader: Reader,
+    options: ReadOptions,
+    partition: paths.Partition,
+    constants: dict[Quantity, float] | None = None,
+    more: Finder | None = None,
 ) -> Input:
     """Find the wanted columns. `constants` is None where a value cannot stand in for a column."""
     kinds = dict(zip(reader.schema.names, reader.schema.types, strict=True))
@@ -48,6 +55,13 @@ def open_input(
                 f"Column {column.name!r} cannot be both the {twin.quantity.label} and the {quantity.label}."
             )
         columns.append(column)
+    if more:
+        taken = {column.name for column in columns}
+        columns += more(
+            reader,
+            {name: text for name, text in headers.items() if text and name in kinds and name not in taken},
+            sample,
+        )
     reader.warnings += tuple(warning for column in columns for warning in column.warnings)
     for quantity in constants or {}:
         readings = ((name, read_header(quantity, text)) for name, text in headers.items())
@@ -99,6 +113,7 @@ class Source:
         index: str = "metadata",
         typed: bool = False,
         opened: Callable[[int, int], None] = lambda done, files: None,
+        more: Finder | None = None,
     ) -> "Source":
         """A file with the `added` columns is an earlier result, and may be the `output`.
 
@@ -116,7 +131,7 @@ class Source:
         files, warnings = paths.expand(names, output, is_result)
         inputs = []
         for path, partition in files.items():
-            inputs.append(open_input(open_reader(path, options), options, partition, constants))
+            inputs.append(open_input(open_reader(path, options), options, partition, constants, more))
             opened(len(inputs), len(files))
         if index == "column" or (index == "metadata" and len(inputs) > 1):
             ranges = [each.range_index() for each in inputs]

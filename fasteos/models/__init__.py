@@ -21,3 +21,8 @@ _ORDER: tuple[type[Model], ...] = (
     parsafar.Parsafar,
 )
 MODELS = {model.name: model for model in _ORDER}
+# Those that only take mixtures. `reference`, `pr` and `srk` take them too.
+MIXTURE_MODELS = {
+    "gerg2008": "GERG-2008, for mixtures of 21 components of natural gas",
+    "aga8": "AGA8 DETAIL, for the same components as a gas",
+}

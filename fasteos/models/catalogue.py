@@ -44,21 +44,42 @@ def _synonyms() -> dict[str, list[str]]:
     return names
 
 
-def _matches(name: str) -> list[str]:
+def matches(name: str) -> list[str]:
     keys = map(normalise, plainer(name[:200]))
     return next(filter(None, (_names().get(key) or _synonyms().get(key) for key in keys)), [])
+
+
+@functools.cache
+def blends() -> dict[str, dict[str, float]]:
+    """The mole fractions of each named mixture."""
+    return json.loads((FOLDER / "mixtures" / "blends.json").read_bytes())["mole_fractions"]
+
+
+def blend_named(name: str) -> str | None:
+    """A name that a fluid has too, such as R410A, needs the ending .mix."""
+    bare, marked = re.subn(r"(?i)\.mix$", "", name[:200].strip())
+    if not marked and matches(name):
+        return None
+    known = {normalise(each): each for each in blends()}
+    return next(filter(None, (known.get(normalise(each)) for each in plainer(bare))), None)
+
+
+def is_mixture(name: str) -> bool:
+    return "=" in name or "&" in name or name.strip().lower().endswith(".mix") or bool(blend_named(name))
 
 
 def find(name: str) -> Fluid:
     """The fluid with this name, synonym, formula or CAS number. Case, spaces and hyphens are ignored."""
     if not isinstance(name, str):
         raise FasteosError(f"A fluid is a name or a fasteos.Fluid, not {name!r}.")
-    if len(matches := _matches(name)) == 1:
-        return _read(matches[0])
-    if matches:
+    if len(found := matches(name)) == 1:
+        return _read(found[0])
+    if found:
         is_formula = any(normalise(entry.get("formula", "")) == normalise(name) for entry in index())
         relation = "is the formula of" if is_formula else "could mean"
-        raise FasteosError(f"{name} {relation} {', '.join(matches)}. Name one of them.")
+        raise FasteosError(f"{name} {relation} {', '.join(found)}. Name one of them.")
+    if is_mixture(name):
+        raise FasteosError(f"{name} is a true mixture, and only a pure fluid or a pseudo-pure blend is taken here.")
     if reason := why_not_covered(name):
         raise FasteosError(reason)
     close = dict.fromkeys(
@@ -74,8 +95,8 @@ def is_cas(text: str) -> bool:
 
 def identify(name: str) -> Fluid | None:
     """The fluid that an archive calls so, if that is beyond doubt. An organic formula may be any isomer's."""
-    matches = [] if re.fullmatch(r"C\d+H\d+\w*", name) else _matches(name)
-    return _read(matches[0]) if len(matches) == 1 else None
+    found = [] if re.fullmatch(r"C\d+H\d+\w*", name) else matches(name)
+    return _read(found[0]) if len(found) == 1 else None
 
 
 @functools.cache
@@ -104,5 +125,5 @@ def stored_sets(model: str, fluid: Fluid) -> list[dict[str, Any]]:
 
 def forget() -> None:
     """Drop what was read, after the files have been regenerated."""
-    for cached in (index, _names, _synonyms, _read):
+    for cached in (index, _names, _synonyms, _read, blends):
         cached.cache_clear()

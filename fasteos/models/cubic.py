@@ -38,13 +38,17 @@ class CubicModel(CoexistingModel):
     def _alpha(self) -> Alpha:
         """alpha / Tr, as a polynomial in Tr**-0.5."""
 
+    @classmethod
+    def critical_conditions(cls) -> tuple[float, float, float]:
+        """v / b, b P / (R T) and a / (b R T) at the critical point, in closed form so that none is rounded."""
+        first, second = 1 + cls.d1, 1 + cls.d2
+        volume = 1 + math.cbrt(first * second * second) + math.cbrt(first * first * second)
+        omega_b = 1 / (3 * volume + cls.d1 + cls.d2 - 1)
+        return volume, omega_b, (1 / (volume - 1) - omega_b) * (volume + cls.d1) * (volume + cls.d2)
+
     def _build(self) -> Equation:
         Tc, Pc = self.fluid.require("Tc", "Pc")
-        # The critical conditions in closed form, so that no constant is rounded. `volume` is vc / b.
-        first, second = 1 + self.d1, 1 + self.d2
-        volume = 1 + math.cbrt(first * second * second) + math.cbrt(first * first * second)
-        omega_b = 1 / (3 * volume + self.d1 + self.d2 - 1)
-        attraction = (1 / (volume - 1) - omega_b) * (volume + self.d1) * (volume + self.d2)
+        volume, omega_b, attraction = self.critical_conditions()
         b, shift = omega_b * self.gas_constant * Tc / Pc, float(self.parameters.values["volume_shift_m3_mol"])
         if not -10 * b < shift < b:
             raise FasteosError(
@@ -69,9 +73,12 @@ class SoaveModel(CubicModel):
     constants = ("Tc", "Pc", "omega")
     kappa: ClassVar[tuple[float, float, float]]
 
+    @classmethod
+    def kappa_of(cls, omega: float) -> float:
+        return cls.kappa[0] + cls.kappa[1] * omega + cls.kappa[2] * omega**2
+
     def _alpha(self) -> Alpha:
-        (omega,) = self.fluid.require("omega")
-        kappa = self.kappa[0] + self.kappa[1] * omega + self.kappa[2] * omega**2
+        kappa = self.kappa_of(*self.fluid.require("omega"))
         return kappa**2, -2 * kappa * (1 + kappa), (1 + kappa) ** 2, 0.0
 
 

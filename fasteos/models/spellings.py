@@ -48,10 +48,11 @@ def plainer(name: str) -> Iterator[str]:
 
 def why_not_covered(name: str) -> str | None:
     text = name.strip().lower()
-    if text.endswith(".mix") or "&" in text:
-        return f"{name} is a true mixture, and fasteos has no mixing rules. It has pure fluids and a few blends."
     if _NOT_PURE.search(text):
-        return f"{name} is a solution or a mixture that fasteos does not cover. It has pure fluids and a few blends."
+        return (
+            f"{name} is a solution or a mixture that fasteos does not cover. It has pure fluids, and mixtures of "
+            "gases and refrigerants."
+        )
     if backend := re.match(r"(pr|srk|if97|bicubic|ttse)\b.*::(.*)", text):
         advice = f" with --model {backend[1]}" if backend[1] in ("pr", "srk") else ""
         return f"{name} names one of CoolProp's back ends. Give the fluid {name.strip().rpartition('::')[2]}{advice}."

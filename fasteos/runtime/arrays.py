@@ -12,6 +12,7 @@ from fasteos.errors import FasteosError
 
 Floats: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.uint8]
+Mask: TypeAlias = NDArray[np.bool_]
 Restore: TypeAlias = Callable[[NDArray[Any]], Any]
 
 

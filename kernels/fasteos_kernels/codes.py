@@ -7,6 +7,7 @@ OUT_OF_RANGE = 3.0
 NO_ROOT = 4.0
 NOT_CONVERGED = 5.0
 AMBIGUOUS = 6.0
+THREE_PHASE = 7.0
 
 # As a request, NO_PHASE asks for the stable phase.
 NO_PHASE = 0.0

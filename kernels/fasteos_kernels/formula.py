@@ -26,7 +26,7 @@ from fasteos_kernels.lanes import (
 )
 from fasteos_kernels.solvers.rows import load_rows, store_rows
 
-REGISTERS = 160
+REGISTERS = 320
 (
     MULTIPLY,  # a b
     SCALE_AND_ADD,  # k a + b

@@ -102,7 +102,7 @@ def _temperature_terms(equation: Pointer, T: Lanes, order: int, workspace: Point
 
 
 @inline
-def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     cubic, constant, attraction = terms
     b = cubic.covolume * density
     volume = 1.0 + cubic.shift * density  # in units of the shifted volume, 1 / density
@@ -111,8 +111,11 @@ def _residual(terms: Any, density: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     attractive = attraction * b * first * second
     integral = b * first if cubic.d1 == cubic.d2 else log(second / first) / (cubic.d1 - cubic.d2)
     energy = -constant * log(volume - b) - attraction * integral
-    change = constant * repulsive * (1.0 + repulsive) - attractive * (first + second - 1.0)
-    return energy, constant * repulsive - attractive, change, spread(0.0)  # no solver needs the curvature
+    growth = first + second - 1.0  # of the attractive part, in ln(density)
+    change = constant * repulsive * (1.0 + repulsive) - attractive * growth
+    bend = growth * (growth - 1.0) - first * (1.0 - first) - second * (1.0 - second)
+    curvature = 2.0 * constant * repulsive**2 * (1.0 + repulsive) - attractive * bend
+    return energy, constant * repulsive - attractive, change, curvature
 
 
 @Kernel
@@ -122,4 +125,4 @@ def solve(batch: Batch) -> None:
 
 @Kernel
 def differentiate(batch: Batch) -> None:
-    differentiate_rows(batch, _temperature_terms, _residual)
+    differentiate_rows(batch, _temperature_terms, residual)

@@ -155,7 +155,7 @@ def sum_slots(equation: Pointer, tau: Lanes, workspace: Pointer, weights: Any) -
             slot, total = read(slots, 0, Slot), spread(0.0)
             for _ in range(int(slot.term_count)):
                 term = read(terms, 0, Term)
-                factor = term.n if weights is None else term.n * _pack(weights, term.part)
+                factor = spread(term.n) if weights is None else term.n * _pack(weights, term.part)
                 total += factor * _pack(workspace, term.tau_place)
                 terms = advance(terms, len(term))
             store(workspace, place, total)

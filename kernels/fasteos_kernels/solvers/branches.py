@@ -39,17 +39,16 @@ def _wanted_branch(block: Pointer, request: float, T: Lanes, P: Lanes) -> Lanes:
 
 
 @inline
-def _liquid_start(residual: Residual, terms: Any, branches: Branches, active: Mask) -> Lanes:
+def liquid_start(residual: Residual, terms: Any, density: Lanes, middle: Lanes, active: Mask) -> Lanes:
     """Some equations peak at high density and then fall, so step down until the isotherm rises."""
-    density = spread(branches.liquid_density)
     while any_lane(active):
-        active &= (isotherm(residual, terms, density)[1] <= 0.0) & (density > 1.02 * branches.loop_density)
+        active &= (isotherm(residual, terms, density)[1] <= 0.0) & (density > 1.02 * middle)
         density = where(active, 0.99 * density, density)
     return density
 
 
 @inline
-def _examine(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> tuple[Lanes, Mask]:
+def examine(residual: Residual, terms: Any, target: Lanes, density: Lanes) -> tuple[Lanes, Mask]:
     """G / (R T) but for a function of T; and whether this could be a vapour well below the critical temperature.
 
     Some of nitrogen's isotherms have no vapour spinodal: they flatten, and then climb into a false branch.
@@ -87,10 +86,12 @@ def outer_root(
             # Where a stored curve overrules the Gibbs energy, the rule above its end is the least dense root.
             contested = (wanted == NO_PHASE) & ((status != OK) | (limits.vapor_pressure_section == 0.0))
             active = looped & ((wanted == LIQUID) | contested | lenient)
-            path = Path(_liquid_start(residual, terms, branches, active), middle, top, middle)
+            path = Path(
+                liquid_start(residual, terms, spread(branches.liquid_density), middle, active), middle, top, middle
+            )
         if any_lane(active):
             root, outcome = follow_branch(residual, terms, target, path, active)
-            gibbs, vapor_like = _examine(residual, terms, target, root)
+            gibbs, vapor_like = examine(residual, terms, target, root)
             gibbs = where(lenient, abs(wanted - side), gibbs)
             if side == VAPOR:
                 outcome = where(

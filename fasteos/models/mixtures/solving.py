@@ -1,0 +1,208 @@
+"""Solves a chunk of a mixture's rows: as one phase first, and then through the screen, the phase test and the flash."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from fasteos.models import MODELS, catalogue
+from fasteos.models.mixtures.analyses import Analyses
+from fasteos.models.mixtures.properties import Deriver
+from fasteos.models.mixtures.rules import Roots, Rule, cubic_rule, detail_rule, multifluid_rule
+from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, TESTS_AT_ONCE, Screen
+from fasteos.models.mixtures.sets import Values
+from fasteos.models.mixtures.splitting import Split, split
+from fasteos.parameters import ParameterSet
+from fasteos.properties import PROPERTIES, Needs
+from fasteos.runtime.arrays import Floats
+from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
+from fasteos_kernels.limits import Limits
+from fasteos_kernels.mixtures.phases import DENSITY
+
+ROWS_AT_ONCE = 2**13  # so that their compositions stay in the cache
+DETAIL_GAP = 0.01  # from GERG-2008's density, beyond which DETAIL's is not ok
+OF_BASE, OF_SPLIT = (
+    ("relative_density", "base_density", "base_z"),
+    ("vapor_fraction", "quality", "liquid_density", "vapor_density"),
+)
+_EDGES = Limits(1.0)
+
+
+@functools.lru_cache
+def _air_density(T: float, P: float) -> float:
+    air = catalogue.find("Air")
+    entry = catalogue.stored_sets("reference", air)[0]
+    return (
+        MODELS["reference"](ParameterSet.from_entry("reference", air, entry))
+        .equation.roots(np.array([T]), np.array([P]), VAPOR)
+        .item()
+        * air.require("molar_mass")[0]
+    )
+
+
+def _rule(model: str, values: Values, x: Floats | None) -> Rule:
+    if model in ("gerg2008", "reference"):
+        return multifluid_rule(values, x)
+    return detail_rule(values) if model == "aga8" else cubic_rule(values, MODELS[model])  # type: ignore[arg-type]
+
+
+class Solver:
+    """`out` has the density, phase and status to fill, and any properties."""
+
+    def __init__(self, model: str, values: Values, x: Floats) -> None:
+        self.values, self.x, self.gas_only = values, x, model == "aga8"
+        # DETAIL has no liquid, so its phases are those of GERG-2008.
+        self.phase_model = "gerg2008" if self.gas_only else model
+        self.phase_values: Values = values.get("phases", values)
+        self.rule = _rule(self.phase_model, self.phase_values, None)
+        self.detail = Deriver(values, detail_rule(values)) if self.gas_only else None
+        self.by_row, self.screen = Deriver(self.phase_values, self.rule), Screen(self.rule)
+
+    @functools.cached_property
+    def _fixed(self) -> Deriver:
+        if self.phase_model not in ("gerg2008", "reference"):
+            return self.by_row
+        return Deriver(self.phase_values, _rule(self.phase_model, self.phase_values, self.x), self.x)
+
+    def _fractions(self, analyses: Analyses | None, rows: Any, count: int) -> Floats:
+        return analyses.fractions(rows)[0] if analyses else self.x[:, None].repeat(count, axis=1)
+
+    def _at_base(self, rule: Rule, x: Floats, out: dict[str, Any]) -> None:
+        """The gas of one phase that the standards define, even if it would drop liquid there."""
+        T, P = self.values["base"]
+        state = np.full(x.shape[1], T), np.full(x.shape[1], P)
+        roots = rule.feed(*state, x, VAPOR)
+        if (lost := np.flatnonzero(np.isnan(roots.density))).size:
+            roots.density[lost] = self.rule.trial(state[0][lost], state[1][lost], self._whole(x).take(lost, 1), VAPOR)[
+                DENSITY
+            ]
+        for name in out.keys() & set(OF_BASE):
+            density = roots.density * roots.molar_mass
+            if name == "base_z":
+                out[name][:] = P / (roots.density * self.values["gas_constant_J_molK"] * T)
+            else:
+                out[name][:] = density if name == "base_density" else density / _air_density(T, P)
+
+    def _whole(self, x: Floats) -> Floats:
+        """The fractions of every component, where `x` is that of a fixed composition as one fluid."""
+        return x if len(x) == self.x.size else self.x[:, None].repeat(x.shape[1], axis=1)
+
+    def _by_detail(self, T: Floats, P: Floats, x: Floats, request: int, gerg: Roots) -> Roots:
+        assert self.detail
+        own = self.detail.rule.feed(T, P, x, VAPOR)
+        if request == VAPOR:
+            return own
+        own.status[(own.status == Status.OK) & ~(abs(own.density / gerg.density - 1) < DETAIL_GAP)] = (
+            Status.EXTRAPOLATED
+        )
+        own.status[(gerg.phase == LIQUID) | (request == LIQUID)] = Status.OUT_OF_RANGE
+        return own._replace(phase=gerg.phase, status=np.maximum(own.status, gerg.status))
+
+    def _one_phase(self, T: Floats, P: Floats, request: int, given: Any, out: dict[str, Any]) -> Any:
+        """`given` are the rows' fractions and their soundness, if they differ. Returns which rows could split."""
+        usable = (_EDGES.lowest_temperature < T) & (_EDGES.highest_temperature > T)
+        usable &= (_EDGES.lowest_pressure < P) & (_EDGES.highest_pressure > P)
+        deriver, valid = self.by_row if given else self._fixed, None
+        x = (
+            given[0]
+            if given
+            else np.ones((1, T.size))
+            if deriver.fixed is not None
+            else self._fractions(None, None, T.size)
+        )
+        if not (usable := usable & given[1] if given else usable).all():
+            valid = (T > 0) & (P > 0) & np.isfinite(T) & np.isfinite(P) & (given[1] if given else True)
+            T, P = np.where(usable, T, 300.0), np.where(usable, P, 1e5)
+            x[:, ~usable] = x[:, usable.argmax(), None] if usable.any() else 1 / len(x)
+        roots = deriver.rule.feed(T, P, x, request)
+        testable = usable & (roots.status <= Status.EXTRAPOLATED)
+        if self.detail:
+            deriver, x = self.detail, self._whole(x)
+            roots = self._by_detail(T, P, x, request, roots)
+        if valid is not None:
+            roots.status[~usable] = np.where(valid, Status.OUT_OF_RANGE, Status.INVALID_INPUT)[~usable]
+        out["density"][:], out["phase"][:], out["status"][:] = (
+            roots.density * roots.molar_mass,
+            roots.phase,
+            roots.status,
+        )
+        deriver.derive(
+            T, P, roots.density, roots.molar_mass, x, {name: out[name] for name in out if name in PROPERTIES}
+        )
+        for name in out.keys() & {"molar_mass", *OF_SPLIT}:
+            out[name][:] = roots.molar_mass if name == "molar_mass" else np.nan
+        if out.keys() & set(OF_BASE):
+            self._at_base(deriver.rule, x if given else np.ascontiguousarray(x[:, :1]), out)
+        return testable
+
+    def _two_phases(self, T: Floats, P: Floats, found: Split, names: list[str]) -> dict[str, Any]:
+        liquid, vapor = sides = found.liquid, found.vapor
+        volume, masses = (
+            sum(side.share / side.density for side in sides),
+            [side.share * side.molar_mass for side in sides],
+        )
+        molar_mass = masses[0] + masses[1]
+        values: dict[str, Any] = {
+            "vapor_fraction": vapor.share,
+            "quality": masses[1] / molar_mass,
+            "density": molar_mass / volume,
+        }
+        values |= {
+            "liquid_density": liquid.density * liquid.molar_mass,
+            "vapor_density": vapor.density * vapor.molar_mass,
+        }
+        values |= {"molar_density": 1 / volume, "z": P * volume / (self.phase_values["gas_constant_J_molK"] * T)}
+        each_own = [
+            {name: np.empty(T.size) for name in names if name in PROPERTIES and PROPERTIES[name].additive}
+            for _ in sides
+        ]
+        for side, own in zip(sides, each_own, strict=True):
+            self.by_row.derive(T, P, side.density, side.molar_mass, side.x, own)
+        values |= {
+            name: (masses[0] * each_own[0][name] + masses[1] * each_own[1][name]) / molar_mass for name in each_own[0]
+        }
+        single = (
+            name
+            for name in names
+            if name in PROPERTIES and name != "second_virial" and PROPERTIES[name].needs > Needs.DENSITY
+        )
+        return {name: values[name] for name in names if name in values} | {
+            name: np.nan for name in single if name not in values
+        }
+
+    def _test(self, T: Floats, P: Floats, x: Floats, rows: Any, out: dict[str, Any]) -> None:
+        found = split(self.rule, T, P, x)
+        status = found.status if isinstance(found, Split) else found
+        out["status"][rows[status > 0]] = status[status > 0]
+        if isinstance(found, Split):
+            wet = rows[found.rows]
+            for name, values in self._two_phases(T[found.rows], P[found.rows], found, list(out)).items():
+                out[name][wet] = values
+            out["phase"][wet] = Phase.TWO_PHASE
+            if self.gas_only:
+                out["status"][wet] = Status.EXTRAPOLATED
+
+    def fill(self, T: Floats, P: Floats, request: int, analyses: Analyses | None, out: dict[str, Any]) -> None:
+        testable = np.empty(T.size, bool)
+        low, high = (np.ones(self.x.size), np.zeros(self.x.size)) if analyses else (self.x, self.x)
+        for start in range(0, T.size, ROWS_AT_ONCE):
+            part = slice(start, start + ROWS_AT_ONCE)
+            given = analyses and analyses.fractions(part)
+            testable[part] = self._one_phase(
+                T[part], P[part], request, given, {name: each[part] for name, each in out.items()}
+            )
+            if given and testable[part].any():
+                low, high = np.minimum(low, given[0].min(axis=1)), np.maximum(high, given[0].max(axis=1))
+        if request == STABLE and self.x.size > 1 and testable.any():
+            if testable.all():
+                rows = self.screen.uncleared(T, P, low, high)
+            else:
+                rows = np.flatnonzero(testable)
+                rows = rows[self.screen.uncleared(T[rows], P[rows], low, high)]
+            if analyses and rows.size >= FEWEST_TO_DIVIDE:
+                rows = rows[self.screen.divided(T[rows], P[rows], analyses.fractions(rows)[0])]
+            for some in np.array_split(rows, -(-rows.size // TESTS_AT_ONCE)) if rows.size else ():
+                self._test(T[some], P[some], self._fractions(analyses, some, some.size), some, out)
+        if (lost := np.flatnonzero(out["status"] > Status.EXTRAPOLATED)).size:
+            for name in out.keys() - {"status"}:
+                out[name][lost] = Phase.UNKNOWN if name == "phase" else np.nan
