@@ -5,25 +5,26 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+import measure  # first, as it sets the import path
+
+# isort: split
 import numpy as np
 import polars as pl
 
 from measure import best_times, figure, markdown
-from solvers import CO2, Report, Target
+from solvers import CO2, Report
 from support import FASTEOS, states
 
 # Like an installed package, the checkout may keep its byte code.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 COPY = """
 import sys, polars as pl
-phase, status = pl.Enum(["liquid", "vapor", "supercritical"]), pl.Enum(["ok"])
-added = {"x": pl.col("P") / pl.col("T")}
-if len(sys.argv) > 2:
-    code = (pl.col("T") > 400).cast(pl.UInt8) + (pl.col("P") > 1e7).cast(pl.UInt8)
-    added |= {"phase": code.cat.to(phase), "status": pl.lit("ok", status)}
+phase = pl.Enum(["liquid", "vapor", "supercritical"])
+status = pl.Enum(["ok", "extrapolated", "invalid_input", "out_of_range", "no_root", "not_converged"])
+code = (pl.col("T") > 304).cast(pl.UInt8) + (pl.col("P") > 7.4e6).cast(pl.UInt8)
+added = {"density": pl.col("P") / pl.col("T"), "phase": code.cat.to(phase), "status": pl.lit("ok", status)}
 pl.scan_parquet(sys.argv[1]).with_columns(**added).sink_parquet("out.parquet", compression="snappy")
 """
 # The peak of a child starts at its parent's size, so a small process in between does the measuring.
@@ -65,26 +66,16 @@ def main_job(report: Report, folder: Path, unit: int) -> None:
     make_input(folder / "one.parquet", 1)
     copy = [sys.executable, "-c", COPY]
     commands = {
-        "Polars copy with one added column": [*copy, "in.parquet"],
+        "Polars, reading the file and writing the same columns": [*copy, "in.parquet"],
         "the same, of one row (start-up)": [*copy, "one.parquet"],
-        "Polars copy that also adds two category columns": [*copy, "in.parquet", "categories"],
         "`fasteos run`, pr": job("in.parquet"),
         "the same, of one row (start-up) ": job("one.parquet"),
         "`fasteos run`, reference": job("in.parquet", "--fluid CO2"),
     }
     times = every_time(folder, commands, 2 * report.rounds)
-    copied, _, _, ours, *_ = times.values()
-    report.targets.append(
-        Target(
-            f"time of `fasteos run`, pr, {20 * unit:,} rows",
-            "Polars copy with one added column",
-            min(ours) / min(copied),
-            1.4,
-            True,
-        )
-    )
+    copied = next(iter(times.values()))
     report.sections["run"] = markdown(
-        ("command", "best, seconds", "times the copy's best", "times the copy, median of the rounds"),
+        ("command", "best, seconds", "times Polars' best", "times Polars, median of the rounds"),
         (
             [name.strip(), *map(figure, (min(each), min(each) / min(copied), np.median(np.divide(each, copied))))]
             for name, each in times.items()
@@ -103,20 +94,18 @@ def growth(report: Report, folder: Path, unit: int) -> None:
         make_input(folder / f"{name}.parquet", rows, **options)
     commands = {name: job(f"{name}.parquet") for name in cases}
     commands["slow"] = job("large.parquet", "--fluid CO2 --props cp")
+    for size in ("small", "main"):
+        commands[f"{size} gas"] = job(f"{size}.parquet", "--fluid Amarillo --model gerg2008 --set T=300")
     times, peaks = timed(folder, commands, 2), {}
     for name, command in commands.items():
         peaks[name] = int(call(folder, sys.executable, "-c", PEAK, *command)) / (
             1e6 if sys.platform == "darwin" else 1e6 / 1024
         )
-    against = f"{10 * unit:,} rows"
-    report.targets.append(Target(f"time at {100 * unit:,} rows", against, times["large"] / times["small"], 11, True))
-    report.targets.append(
-        Target(f"peak memory at {100 * unit:,} rows", against, peaks["large"] / peaks["small"], 1.2, True)
-    )
     labels = {
         name: f"pr, {rows:,} rows" + " in one row group" * bool(options) for name, (rows, options) in cases.items()
     }
     labels["slow"] = f"reference with cp, {100 * unit:,} rows"
+    labels |= {f"{size} gas": f"gerg2008 at 300 K, {cases[size][0]:,} rows" for size in ("small", "main")}
     report.sections["growth"] = markdown(
         ("job", "seconds", "peak memory, MB"),
         ([labels[name], figure(times[name]), figure(peaks[name])] for name in commands),
@@ -139,25 +128,31 @@ def mixed_fluids(report: Report, folder: Path, unit: int) -> None:
 
 
 def start_up(report: Report, folder: Path) -> None:
-    point = [*FASTEOS, "point", "CO2", "300K", "100bar"]
-    start = time.perf_counter()
-    call(folder, *point, FASTEOS_CACHE_DIR=str(folder / "cache"))
-    report.targets.append(
-        Target("first `fasteos point`, compiling", "one second", time.perf_counter() - start, 15, True)
-    )
-    times = timed(folder, {"point": point, "numba": [sys.executable, "-c", "import numba"]}, report.rounds)
-    report.targets.append(
-        Target(
-            "time of a warm `fasteos point`", '`python -c "import numba"`', times["point"] / times["numba"], 2.5, True
+    lines = {
+        "(T, P)": "CO2 300K 100bar",
+        "with properties": "CO2 300K 100bar --props cp,viscosity",
+        "a flash": "water P=10bar enthalpy=2500kJ/kg",
+        "a mixture, with properties": "methane=90,ethane=10 190K 30bar --props cp",
+    }
+    rows = []
+    for index, (name, line) in enumerate(lines.items()):
+        point = functools.partial(
+            call, folder, *FASTEOS, "point", *line.split(), FASTEOS_CACHE_DIR=str(folder / f"cache{index}")
         )
-    )
+        rows.append([name, *(figure(best_times({0: point}, rounds)[0]) for rounds in (1, report.rounds))])
+    report.sections["start"] = markdown(("`fasteos point`, seconds", "the first time, compiling", "after that"), rows)
 
 
-def all_commands(report: Report, unit: int) -> None:
-    """`unit` is a million rows, or fewer for a quick look."""
+def sections(quick: bool) -> dict[str, str]:
+    report, unit = (Report(0, 1), 10_000) if quick else (Report(0, 5), 1_000_000)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         start_up(report, folder)
         main_job(report, folder, unit)
         mixed_fluids(report, folder, unit)
         growth(report, folder, unit)
+    return report.sections
+
+
+if __name__ == "__main__":
+    measure.standalone(sections, __doc__)

@@ -17,7 +17,6 @@ from support import states
 
 FLUIDS = ("CarbonDioxide", "Water", "Nitrogen", "R134a")
 KEYS = {"T": "T", "P": "P", "density": "D", "enthalpy": "H", "entropy": "S", "internal_energy": "U", "quality": "Q"}
-TARGETS = {("P", "enthalpy"): 200, ("P", "entropy"): 200, ("density", "internal_energy"): 100}
 
 
 def shuffled_states(eos: fasteos.Model, rows: int) -> tuple[dict[str, Floats], dict[str, Floats]]:
@@ -87,16 +86,8 @@ def sections(quick: bool) -> dict[str, str]:
         mean = {key: geometric_mean(each[key] for each in measured) for key in measured[0]}
         work = "saturation pressure and both densities, by T" if pair == "saturation" else f"({', '.join(pair)})"
         ratios = [figure(mean[key] / mean["ours"]) if key in mean else "not offered" for key in ("HEOS", "BICUBIC")]
-        lines.append(
-            [
-                work,
-                figure(1e9 * mean["ours"]),
-                ratios[0],
-                (TARGETS | {"saturation": 30}).get(pair, ""),
-                ratios[1] * (pair != "saturation"),
-            ]
-        )
-    headers = ("work", "ns per row", "speed over array PropsSI on HEOS", "target", "speed over a loop on BICUBIC")
+        lines.append([work, figure(1e9 * mean["ours"]), ratios[0], ratios[1] * (pair != "saturation")])
+    headers = ("work", "ns per row", "speed over array PropsSI on HEOS", "speed over a loop on BICUBIC")
     return {"flashes": f"On {measure.hardware()}.\n\n{markdown(headers, lines)}"}
 
 

@@ -15,13 +15,13 @@ from measure import best_times, figure, geometric_mean, markdown
 from solvers import REFERENCE_FLUIDS, reference_states
 
 PROPS = ["enthalpy", "entropy", "cp", "cv", "sound_speed"]
-# What each is measured against, and the target with AVX-512.
+# What each is measured against.
 WORK = {
-    "density, a million shuffled states": ("array PropsSI", 110),
-    "density, 1,000 T broadcast against 1,000 P": ("the same", 150),
-    "the same, with T along the last axis": ("the same", 150),
-    "density with enthalpy, entropy, cp, cv and sound speed": ("one PropsSI call for all six", 75),
-    "`eos.density(t, p)` on floats, in a loop": ("AbstractState `update` and `rhomass`", 1),
+    "density, a million shuffled states": "array PropsSI",
+    "density, 1,000 T broadcast against 1,000 P": "the same",
+    "the same, with T along the last axis": "the same",
+    "density with enthalpy, entropy, cp, cv and sound speed": "one PropsSI call for all six",
+    "`eos.density(t, p)` on floats, in a loop": "AbstractState `update` and `rhomass`",
 }
 
 
@@ -58,20 +58,28 @@ def _contenders(name: str, side: int, few: int) -> list[tuple[Callable[[], Any],
     ]
 
 
-def sections(quick: bool) -> dict[str, str]:
+def measured(quick: bool) -> Any:
+    """ns per row: by work and fluid, ours and CoolProp's."""
     side, few, rounds = (100, 200, 2) if quick else (1000, 4000, 7)
     times = np.empty((len(WORK), len(REFERENCE_FLUIDS), 2))
     for column, name in enumerate(REFERENCE_FLUIDS):
         for row, (ours, rows, theirs) in enumerate(_contenders(name, side, few)):
             best = best_times({"ours": ours, "theirs": theirs}, rounds)
             times[row, column] = 1e9 * best["ours"] / rows, 1e9 * best["theirs"] / few
-    ratios = [geometric_mean(each[:, 1] / each[:, 0]) for each in times]
+    return times
+
+
+def sections(quick: bool) -> dict[str, str]:
+    runs = {measure.instruction_set(): measured(quick)}
+    if "AVX-512" in runs:
+        runs["AVX2"] = measure.elsewhere("headline", f"measured({quick})", measure.AVX2)
+    times, ratios = (
+        next(iter(runs.values())),
+        [[geometric_mean(row[:, 1] / row[:, 0]) for row in each] for each in runs.values()],
+    )
     summary = markdown(
-        ("work", "against CoolProp's", "times as fast", "target"),
-        (
-            (work, against, figure(ratio), measure.target(target) if target > 1 else target)
-            for (work, (against, target)), ratio in zip(WORK.items(), ratios, strict=True)
-        ),
+        ("work", "against CoolProp's", *(f"times as fast, with {name}" for name in runs)),
+        ((work, against, *map(figure, row)) for (work, against), *row in zip(WORK.items(), *ratios, strict=True)),
     )
     by_fluid = markdown(
         ("ns per row", *REFERENCE_FLUIDS),

@@ -2,9 +2,11 @@
 
 import argparse
 import os
+import pickle
 import platform
 import re
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -14,6 +16,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 sys.path += [str(ROOT / "tests"), str(ROOT / "data" / "build")]
+AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+popcnt"}
 
 
 def best_times(work: dict[Any, Callable[[], Any]], rounds: int) -> dict[Any, float]:
@@ -33,6 +36,22 @@ def figure(value: float) -> str:
 
 def markdown(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (headers, ["---"] * len(headers), *rows))
+
+
+def instruction_set() -> str:
+    from fasteos_kernels.toolchain.target import pack_width
+
+    return {32: "AVX-512", 16: "AVX2"}.get(pack_width(), "narrow vectors")
+
+
+def elsewhere(module: str, call: str, environment: dict[str, str] | None = None) -> Any:
+    """The result of a call in a new process."""
+    script = f"import pickle, sys, {module}; sys.stdout.buffer.write(pickle.dumps({module}.{call}))"
+    return pickle.loads(
+        subprocess.check_output(
+            [sys.executable, "-c", script], cwd=ROOT / "bench", env=os.environ | (environment or {})
+        )
+    )
 
 
 def hardware() -> str:
@@ -74,10 +93,3 @@ def standalone(sections: Callable[[bool], dict[str, str]], description: str | No
 
 def geometric_mean(values: Iterable[float]) -> float:
     return statistics.geometric_mean(values)
-
-
-def target(with_avx512: float) -> int:
-    """A ratio over a peer that an array call should reach here. With narrower vectors it is two thirds."""
-    from fasteos_kernels.toolchain.target import processor
-
-    return round(with_avx512 * (1 if "+avx512f" in processor()[1] else 2 / 3))

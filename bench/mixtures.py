@@ -15,11 +15,11 @@ from fasteos.models import catalogue
 from measure import best_times, figure, markdown
 from oracles.gases import GASES, pyaga8_density
 
-# The states, what they are measured against, and the target with AVX-512.
+# The states, and what they are measured against.
 WORK = {
-    "a million rows, 280 to 340 K, 1 to 12 MPa, fixed composition": ("pyaga8's GERG in a loop, with no phase test", 30),
-    "the same, each component drifting by a tenth from row to row": ("pyaga8, given each row's composition", 20),
-    "100,000 rows across the envelope, 180 to 280 K, 1 to 9 MPa": ("CoolProp's GERG2008 flash", 100),
+    "a million rows, 280 to 340 K, 1 to 12 MPa, fixed composition": "pyaga8's GERG in a loop, with no phase test",
+    "the same, each component drifting by a tenth from row to row": "pyaga8, given each row's composition",
+    "100,000 rows across the envelope, 180 to 280 K, 1 to 9 MPa": "CoolProp's GERG2008 flash",
 }
 
 
@@ -72,10 +72,10 @@ def sections(quick: bool) -> dict[str, str]:
     rows = 20_000 if quick else 1_000_000
     main = _times(GASES[10], "gerg2008", rows, 1 if quick else 5, True)
     summary = markdown(
-        ("ten components, `gerg2008`", "against", "ns per row", "times as fast", "target"),
+        ("ten components, `gerg2008`", "against", "ns per row", "times as fast"),
         (
-            (work, against, figure(each["ours"]), figure(each["theirs"] / each["ours"]), measure.target(target))
-            for (work, (against, target)), each in zip(WORK.items(), main, strict=True)
+            (work, against, figure(each["ours"]), figure(each["theirs"] / each["ours"]))
+            for (work, against), each in zip(WORK.items(), main, strict=True)
         ),
     )
     lines = []

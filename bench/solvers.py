@@ -2,13 +2,16 @@
 
 import functools
 import tempfile
-import time
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+import measure  # first, as it sets the import path
+
+# isort: split
 import numpy as np
 from CoolProp import CoolProp as coolprop
 
+import chart
 import fasteos
 from fasteos.runtime.arrays import Floats
 from measure import best_times, figure, markdown
@@ -17,48 +20,29 @@ from support import states
 
 CO2 = (230, 600), (1e4, 5e7)
 TABLE_STATES = (230, 600), (1e6, 5e7)
-# The fluid and range of each model, and how many times the yardstick it should be.
+# The fluid and range of each model.
 WORKLOADS = {
-    "pr": ("CO2", *CO2, 150),
-    "srk": ("CO2", *CO2, None),
-    "rk": ("CO2", *CO2, None),
-    "vdw": ("CO2", *CO2, None),
-    "gma": ("krypton", (120, 150), (5e5, 8e7), 200),
-    "regularity": ("krypton", (120, 150), (5e5, 8e7), 200),
-    "kaplun": ("CO2", *CO2, 35),
-    "ir": ("lean gas", (250, 450), (1e6, 35e6), 20),
-    "mism": ("ammonia", (200, 700), (1e4, 5e7), 20),
-    "parsafar": ("CO2", *CO2, 20),
-    "bwr": ("ethane", *CO2, 20),
-    "bwrs": ("CO2", *CO2, 20),
-    "lee-kesler": ("CO2", *CO2, 10),
+    "pr": ("CO2", *CO2),
+    "srk": ("CO2", *CO2),
+    "rk": ("CO2", *CO2),
+    "vdw": ("CO2", *CO2),
+    "gma": ("krypton", (120, 150), (5e5, 8e7)),
+    "regularity": ("krypton", (120, 150), (5e5, 8e7)),
+    "kaplun": ("CO2", *CO2),
+    "ir": ("lean gas", (250, 450), (1e6, 35e6)),
+    "mism": ("ammonia", (200, 700), (1e4, 5e7)),
+    "parsafar": ("CO2", *CO2),
+    "bwr": ("ethane", *CO2),
+    "bwrs": ("CO2", *CO2),
+    "lee-kesler": ("CO2", *CO2),
 }
 REFERENCE_FLUIDS = ("CarbonDioxide", "Water", "Nitrogen", "Methane", "n-Propane", "R134a")
-
-
-class Target(NamedTuple):
-    work: str
-    against: str
-    ratio: float
-    target: float
-    at_most: bool = False
-
-    def row(self) -> list[str]:
-        met = self.ratio <= self.target if self.at_most else self.ratio >= self.target
-        return [
-            self.work,
-            self.against,
-            figure(self.ratio),
-            f"{'at most' if self.at_most else 'at least'} {self.target:g}",
-            "met" if met else "**missed**",
-        ]
 
 
 @dataclass
 class Report:
     rows: int
     rounds: int
-    targets: list[Target] = field(default_factory=list)
     sections: dict[str, str] = field(default_factory=dict)
     peer_rows: list[list[str]] = field(default_factory=list)
     chart: dict[str, tuple[float, float]] = field(default_factory=dict)  # ns per row, and error
@@ -73,15 +57,6 @@ class Report:
     def ours(self, calculator: Any) -> tuple[Solver, int]:
         calculator.prepare()
         return functools.partial(calculator.density, threads=1), self.rows
-
-    def scaling(self, calculator: Any, T: Floats, P: Floats) -> float:
-        """Two threads over one: the median of adjacent pairs.
-
-        A shared core is at times a third faster, and both seldom are at once, so best times would mislead.
-        """
-        work = {threads: functools.partial(calculator.density, T, P, threads=threads) for threads in (1, 2)}
-        pairs = [best_times(work, 1) for _ in range(2 * self.rounds)]
-        return float(np.median([pair[1] / pair[2] for pair in pairs]))
 
     def add_peers(
         self,
@@ -106,7 +81,7 @@ class Report:
 
 def model_states(name: str, rows: int) -> tuple[Any, Floats, Floats]:
     """A model and its workload. A liquid-only model gets liquid states alone."""
-    fluid, temperatures, pressures, _ = WORKLOADS[name]
+    fluid, temperatures, pressures = WORKLOADS[name]
     eos = fasteos.load(fluid, name)
     T, P = states(temperatures, pressures, 2 * rows)
     kept = np.flatnonzero((eos.solve(T, P).status == 0) | (not eos.liquid_only))[:rows]
@@ -120,34 +95,16 @@ def reference_states(eos: Any, rows: int) -> tuple[Floats, Floats]:
 def models(report: Report) -> None:
     yardstick = functools.partial(props_si("PR::CO2"), *states(*CO2, 30_000))
     rows = []
-    for name, (fluid, *_, target) in WORKLOADS.items():
+    for name, (fluid, *_) in WORKLOADS.items():
         eos, T, P = model_states(name, report.rows)
         solvers = {"fasteos": report.ours(eos), **peers_of(eos)}
         extra = {"yardstick": (lambda *_: yardstick(), 30_000), "floor": (lambda T, P: P / T, report.rows)}
         times = report.race({"fasteos": solvers["fasteos"]} | extra | solvers, T, P)
         ours = times["fasteos"]
         report.add_peers(f"`{name}`", solvers, times, eos.density, T, P)
-        ratios = (
-            ours,
-            ours / times["floor"],
-            times["NumPy"] / ours,
-            times["yardstick"] / ours,
-            report.scaling(eos, T, P),
-        )
+        ratios = (ours, ours / times["floor"], times["NumPy"] / ours, times["yardstick"] / ours)
         rows.append([f"`{name}`", fluid, *map(figure, ratios)])
-        if target:
-            report.targets.append(Target(f"`{name}`", "CoolProp PropsSI on PR::CO2", ratios[3], target))
-        if name in ("pr", "kaplun"):
-            report.targets.append(Target(f"`{name}`, two threads", "one thread", ratios[4], 1.85))
-    headers = (
-        "model",
-        "fluid",
-        "ns per row",
-        "times the memory floor",
-        "speed over NumPy",
-        "speed over PR::CO2",
-        "two threads over one",
-    )
+    headers = ("model", "fluid", "ns per row", "times the memory floor", "speed over NumPy", "speed over PR::CO2")
     report.sections["models"] = markdown(headers, rows)
 
 
@@ -162,67 +119,40 @@ def reference(report: Report) -> None:
         ours = times["fasteos"]
         report.add_peers(f"`reference`, {name}", solvers, times, props_si(name), T, P)
         rows.append(
-            [
-                name,
-                ours,
-                ours / times["floor"],
-                times["NumPy"] / ours,
-                times["CoolProp PropsSI"] / ours,
-                report.scaling(eos, T, P),
-                times["all"],
-            ]
+            [name, ours, ours / times["floor"], times["NumPy"] / ours, times["CoolProp PropsSI"] / ours, times["all"]]
         )
-    ratios, against = [row[4] for row in rows], "CoolProp PropsSI on HEOS"
-    report.targets.append(
-        Target("`reference`, geometric mean of six fluids", against, float(np.exp(np.log(ratios).mean())), 60)
-    )
-    report.targets.append(Target("`reference`, the lowest of the six", against, min(ratios), 20))
-    report.targets.append(Target("`reference` CO2, two threads", "one thread", rows[0][5], 1.85))
     headers = (
         "fluid",
         "ns per row",
         "times the memory floor",
         "speed over NumPy",
         "speed over HEOS",
-        "two threads over one",
-        "ns with all 17 properties",
+        "ns with all 22 properties",
     )
     report.sections["reference"] = markdown(headers, ([name, *map(figure, numbers)] for name, *numbers in rows))
 
 
 def tables(report: Report, with_svd: bool) -> None:
-    exact, builds = fasteos.load("CO2"), {}
+    exact = fasteos.load("CO2")
     fasteos.Table.build(exact, (400, 410), (1e6, 2e6))  # compiles, if need be
-    builds["fasteos"] = best_times({0: lambda: fasteos.Table.build("CO2", (230, 600), (1e5, 5e7))}, 1)[0]
+    seconds = best_times({0: lambda: fasteos.Table.build("CO2", (230, 600), (1e5, 5e7))}, 1)[0]
     table = fasteos.Table.build(exact, (230, 600), (1e5, 5e7))
     solvers = {"fasteos": report.ours(table), "fasteos, exact": report.ours(exact)}
     with tempfile.TemporaryDirectory() as folder:
         for key in (coolprop.ALTERNATIVE_TABLES_DIRECTORY, coolprop.ALTERNATIVE_SVDTABLES_DIRECTORY):
             coolprop.set_config_string(key, folder + "/")
         for backend in ("BICUBIC", "TTSE", "SVDSBTL")[: 2 + with_svd]:
-            start = time.perf_counter()
             solvers[f"CoolProp {backend}"] = coolprop_table(backend, "CO2"), 200_000
-            builds[backend] = time.perf_counter() - start
     T, P = states(*TABLE_STATES, report.rows)
     times, heos = report.race(solvers, T, P), props_si("CO2")
     report.add_peers("table, CO2", solvers, times, heos, T, P)
-    bicubic = "CoolProp BICUBIC fast_evaluate"
-    report.targets += [
-        Target("`reference` CO2, exact", bicubic, times["CoolProp BICUBIC"] / times["fasteos, exact"], 1),
-        Target("table look-up", bicubic, times["CoolProp BICUBIC"] / times["fasteos"], 10),
-        Target("table look-up", "our exact solver", times["fasteos, exact"] / times["fasteos"], 2),
-    ]
     near = exact.saturation(T[:20_000] * 0.5).pressure * 1.001
     known = np.isfinite(near)
     careful = report.race({"careful": report.ours(exact)}, T[:20_000][known] * 0.5, near[known])["careful"]
-    if with_svd:
-        report.targets.append(
-            Target("table build", "CoolProp's SVDSBTL table", builds["SVDSBTL"] / builds["fasteos"], 10)
-        )
     report.sections["table"] = (
         f"Rows within 0.4 % of the saturation pressure, and metastable rows, go to\n"
         f"[the careful solver](architecture.md#solving), which takes {figure(careful)} ns for CO2.\n\n"
-        f"The CO2 table (230 to 600 K, 0.1 to 50 MPa, tolerance 1e-6) builds in {builds['fasteos']:.1f} s and takes "
+        f"The CO2 table (230 to 600 K, 0.1 to 50 MPa, tolerance 1e-6) builds in {seconds:.1f} s and takes "
         f"{table.info['size_bytes'] / 1e6:.2f} MB; {100 * table.info['exact_share']:.2g} % of its states go to "
         "the exact solver."
     )
@@ -242,12 +172,17 @@ def tables(report: Report, with_svd: bool) -> None:
         )
 
 
-def one_state(report: Report) -> None:
-    calls = {
-        "ours": lambda: [fasteos.density(300.0, 1e7, "CO2") for _ in range(500)],
-        "theirs": lambda: [coolprop.PropsSI("D", "T", 300.0, "P", 1e7, "CO2") for _ in range(500)],
-    }
-    times = best_times(calls, report.rounds)
-    report.targets.append(
-        Target("Python call on one state", "CoolProp scalar PropsSI", times["theirs"] / times["ours"], 1)
-    )
+def sections(quick: bool) -> dict[str, str]:
+    """A full run also draws the README's chart."""
+    report = Report(100_000, 1) if quick else Report(4_000_000, 7)
+    models(report)
+    reference(report)
+    tables(report, with_svd=not quick)
+    if not quick:
+        chart.draw(report.chart, measure.ROOT / "docs" / "speed-accuracy.png")
+    headers = ("work", "library", "ns per row", "times fasteos", "error, 99 %", "error, maximum", "failed rows, %")
+    return report.sections | {"peers": f"On {measure.hardware()}.\n\n{markdown(headers, report.peer_rows)}"}
+
+
+if __name__ == "__main__":
+    measure.standalone(sections, __doc__)

@@ -88,6 +88,7 @@ class Calculator(ABC):
     """
 
     parameters: ParameterSet
+    flash_chunk_rows = FLASH_CHUNK_ROWS
 
     @property
     def is_mixture(self) -> bool:
@@ -194,14 +195,14 @@ class Calculator(ABC):
     def check_flash(self, pair: Pair, props: Iterable[str] | str | None = None, request: int = STABLE) -> list[str]:
         """As `check`, for `flash` from this pair."""
         names = flash_names(props)
-        self.check(underlying(names))
         if pair != ("T", "P") and (lack := self._lacks(pair, request)):
             raise FasteosError(f"Cannot solve from {pair[0]} and {pair[1]}: {lack}.")
+        self.check(names if self.is_mixture else underlying(names))
         return names
 
     def _lacks(self, pair: Pair, request: int) -> str | None:
         """What is missing for a flash from a pair other than (T, P), if anything."""
-        return "this table is over temperature and pressure. Use its model instead"
+        return "it takes only T and P"
 
     def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
         """Fill `out`: T, P, density, quality, phase, status and any properties. On this thread, as `solve_rows`."""
@@ -237,19 +238,24 @@ class Calculator(ABC):
 
         def solve(threads: int | None, first: Floats, second: Floats) -> list[Any]:
             out = {name: np.empty(first.size, kind) for name, kind in kinds.items()}
+            # An input is a result too, where the row has any.
+            echoes = [
+                (given, np.empty(first.size))
+                for name, given in zip(pair, (first, second), strict=True)
+                if name not in kinds
+            ]
 
             def work(rows: slice) -> None:
                 self.flash_rows(
                     pair, request, first[rows], second[rows], {name: each[rows] for name, each in out.items()}
                 )
+                for given, echo in echoes:
+                    echo[rows] = given[rows]
+                    if out["status"][rows].any():
+                        echo[rows][np.isnan(out["density"][rows])] = np.nan
 
-            for_chunks(first.size, work, threads, PROPERTY_CHUNK_ROWS if names else FLASH_CHUNK_ROWS)
-            # An input is a result too, where the row has any.
-            given = zip(pair, (first, second), strict=True)
-            return [
-                *out.values(),
-                *(np.where(np.isnan(out["density"]), np.nan, each) for name, each in given if name not in kinds),
-            ]
+            for_chunks(first.size, work, threads, PROPERTY_CHUNK_ROWS if names else self.flash_chunk_rows)
+            return [*out.values(), *(echo for _, echo in echoes)]
 
         inputs, flags = self._in_si(**{name: state[name] for name in pair}), None
         keys = [*kinds, *(name for name in pair if name not in kinds)]

@@ -22,14 +22,18 @@ OF_MIXTURES = (
 )
 
 
+_OTHER_NAMES = {"thermal_conductivity": "conductivity", "dynamic_viscosity": "viscosity", "prandtl_number": "prandtl"}
+
+
+def _spelled(props: Iterable[str] | str | None) -> list[str]:
+    asked = props.split(",") if isinstance(props, str) else [] if props is None else props
+    names = (str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
+    return list(dict.fromkeys(_OTHER_NAMES.get(name, name) for name in names))
+
+
 def property_names(props: Iterable[str] | str | None) -> list[str]:
     """A list, or names joined by commas, as a checked list. Density is always given, so it is left out."""
-    asked = props.split(",") if isinstance(props, str) else [] if props is None else props
-    names = [
-        name
-        for name in dict.fromkeys(str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
-        if name not in ("", "density")
-    ]
+    names = [name for name in _spelled(props) if name not in ("", "density")]
     if unknown := [name for name in names if name not in PROPERTIES and name not in OF_MIXTURES]:
         choices = f"{', '.join(PROPERTIES)}; and for a mixture, {', '.join(OF_MIXTURES)}"
         raise FasteosError(f"Unknown property {unknown[0]!r}. Choose from: {choices}.")
@@ -43,11 +47,7 @@ def column_name(name: str) -> str:
 
 def flash_names(props: Iterable[str] | str | None, always: Iterable[str] = ("t", "p", "quality")) -> list[str]:
     """As `property_names`, with those of one phase too, such as liquid_density. `always` need no asking."""
-    asked = props.split(",") if isinstance(props, str) else [] if props is None else props
-    names = (str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
-    return [
-        name for name in dict.fromkeys(names) if name not in always and (name in OF_ONE_PHASE or property_names([name]))
-    ]
+    return [name for name in _spelled(props) if name not in always and (name in OF_ONE_PHASE or property_names([name]))]
 
 
 def underlying(names: Iterable[str]) -> list[str]:

@@ -30,6 +30,7 @@ class Quantity:
     needs_unit: bool = False  # a column without a unit is refused, not taken as SI
     formula: Callable[[State], Floats] | None = None  # of a derived property
     needs: Needs = Needs.DENSITY
+    correlations: tuple[str, ...] = ()  # those of transport that it is made from
     signed: bool = False  # it can pass through zero, so a relative error needs a floor
     additive: bool = False  # that of two phases is their mean by mass
 
@@ -117,6 +118,13 @@ def _derived(name: str, dimension: str, needs: Needs, formula: Callable[[State],
     return Quantity(name, dimension, formula=formula, needs=needs, **more)
 
 
+def _transport(name: str, dimension: str, formula: Callable[..., Floats], *correlations: str, **more: Any) -> Quantity:
+    def evaluate(state: State) -> Floats:
+        return formula(state, *(state.correlation(state, each) for each in correlations))
+
+    return _derived(name, dimension, Needs.TRANSPORT, evaluate, correlations=correlations, **more)
+
+
 _ANY, _SURFACE, _RESIDUAL, _IDEAL = Needs.DENSITY, Needs.PRESSURE_SURFACE, Needs.RESIDUAL_ENERGY, Needs.IDEAL_GAS
 _ENERGY: dict[str, Any] = {"signed": True, "additive": True}
 _ROWS = (
@@ -196,6 +204,11 @@ _ROWS = (
     _derived("second_virial", "volume", _RESIDUAL, lambda s: s.evaluate_virial() / s.molar_mass, signed=True),
     _derived("drho_dp", "density per pressure", _SURFACE, lambda s: 1 / s.dp_drho),
     _derived("drho_dt", "density per temperature", _SURFACE, lambda s: -s.dp_dt / s.dp_drho, signed=True),
+    _transport("viscosity", "viscosity", lambda s, mu: mu, "viscosity", symbols=("mu",)),
+    _transport("conductivity", "conductivity", lambda s, k: k, "conductivity", symbols=("k",)),
+    _transport("kinematic_viscosity", "diffusivity", lambda s, mu: mu / s.density, "viscosity"),
+    _transport("thermal_diffusivity", "diffusivity", lambda s, k: k / (s.density * s.cp), "conductivity"),
+    _transport("prandtl", "number", lambda s, mu, k: s.cp * mu / k, "viscosity", "conductivity"),
     Quantity("vapor_fraction", "number"),
     Quantity("molar_mass", "molar mass"),
     Quantity("relative_density"),

@@ -16,6 +16,7 @@ class Needs(IntEnum):
     PRESSURE_SURFACE = 1
     RESIDUAL_ENERGY = 2
     IDEAL_GAS = 3
+    TRANSPORT = 4  # and the correlations that the property names
 
 
 @dataclass
@@ -34,6 +35,7 @@ class State:
     evaluate_residual: Callable[[], Any]  # rows: ar, Z - 1, rho dZ/drho, D ar, D Z, D D ar
     evaluate_ideal: Callable[[], Any]  # rows: a0, D a0, D D a0
     evaluate_virial: Callable[[], Floats]  # m3/mol
+    correlation: Callable[["State", str], Any] = lambda state, name: NotImplemented  # "viscosity" or "conductivity"
 
     @cached_property
     def residual(self) -> Floats:

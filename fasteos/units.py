@@ -41,7 +41,7 @@ class Unit(NamedTuple):
     @property
     def suffix(self) -> str:
         """As it ends a column's name: `_J_kgK` for J/(kg K)."""
-        text = re.sub(r"[() ]", "", self.symbol.replace("%", "percent")).replace("/", "_")
+        text = re.sub(r"[() ]", "", self.symbol.replace("%", "percent").replace("Pa s", "Pa_s")).replace("/", "_")
         return f"_{text}" if text else ""
 
 
@@ -182,6 +182,21 @@ UNITS = {
     "temperature per pressure": _per_pressure("K/{}") | _table((Unit("degF/psi", 5 / 9 / PSI), "F/psi")),
     "density per pressure": _per_pressure("kg/(m3 {})") | _table((Unit("lb/(ft3 psi)", POUND / FOOT**3 / PSI), "")),
     "density per temperature": _table((Unit("kg/(m3 K)"), ""), (Unit("lb/(ft3 degF)", 1.8 * POUND / FOOT**3), "")),
+    "viscosity": _table(
+        (Unit("Pa s"), "kg/ms Ns/m2"),
+        *(
+            (Unit(*each), "")
+            for each in (("mPa s", 1e-3), ("uPa s", 1e-6), ("cP", 1e-3), ("lb/(ft h)", POUND / FOOT / 3600))
+        ),
+    ),
+    "conductivity": _table(
+        (Unit("W/(m K)"), ""),
+        (Unit("mW/(m K)", 1e-3), ""),
+        (Unit("Btu/(h ft degF)", 1.8 * BTU_PER_POUND * POUND / FOOT / 3600), "Btu/hftF"),
+    ),
+    "diffusivity": _table(
+        *((Unit(*each), "") for each in (("m2/s", 1.0), ("mm2/s", 1e-6), ("cSt", 1e-6), ("ft2/s", FOOT**2)))
+    ),
     "molar mass": _table((Unit("kg/mol"), ""), (Unit("g/mol", 1e-3), "kg/kmol")),
     "molar density": {key: unit._replace(kind="") for key, unit in _densities(False, ("molar",)).items()},
     "molar volume": _densities(True, ("molar",)),

@@ -1,36 +1,43 @@
-"""Runs the examples in the README and docs/, each page in order in its own folder.
+"""The README and docs/: their examples run and print what they show, and their links lead somewhere."""
 
-Blocks marked `sh` or `python` are run. Those marked `shell` install things or start servers, and are not.
-"""
-
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
+import shutil
 
+import click
 import pytest
 
+from fasteos.cli import main
+from pages import examples, run_page
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
+NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+TIMING = r"in [\d.]+ s\b( \(.*?/s\))?|[\d,]{9,}$|\s+"
 
 
-def examples(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+def words_and_numbers(text):
+    steady = re.sub(TIMING, " ", text, flags=re.MULTILINE)
+    return re.sub(NUMBER, "#", steady).split(), [float(each) for each in re.findall(NUMBER, steady)]
 
 
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are written for bash")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
-    def run(*command):
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        result = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-        assert result.returncode == 0, f"{command[-1]}\n{result.stderr}"
+    for block, printed in run_page(page, tmp_path):
+        (words, numbers), (shown_words, shown_numbers) = map(words_and_numbers, (printed, block[3]))
+        # A measured error is shown to three digits, of which the last can depend on the processor.
+        assert words == shown_words and numbers == pytest.approx(shown_numbers, rel=0.02), printed
 
-    run(sys.executable, ROOT / "docs" / "make_states.py", "demo/states.parquet", "20000")
-    for script in (code for language, code in examples(page) if language == "sh"):
-        run("bash", "-euo", "pipefail", "-c", script)
-    run(sys.executable, "-c", "\n".join(code for language, code in examples(page) if language == "python"))
+
+def test_every_command_has_an_example_that_parses(cli):
+    commands = {name: each for name, each in main.commands.items() if not isinstance(each, click.Group)}
+    for name, command in (
+        commands | {f"table {name}": each for name, each in main.commands["table"].commands.items()}
+    ).items():
+        assert f"fasteos {command.examples[0]}" in cli(f"{name} --help").stdout
+        for line in command.examples:
+            command.make_context(name, shlex.split(line.removeprefix(name)))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

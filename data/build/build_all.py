@@ -1,4 +1,4 @@
-"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS MIXTURES"""
+"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS MIXTURES TRANSPORT"""
 
 import sys
 from pathlib import Path
@@ -12,11 +12,12 @@ import mism_sets
 import mixture_sets
 import other_fluids
 import synonyms
+import transport_sets
 from fasteos_data import FOLDER
 from store import write_index
 
 
-def main(measurements: Path, mixtures: Path) -> None:
+def main(measurements: Path, mixtures: Path, transport: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
         stale.unlink()
     coolprop_fluids.build()
@@ -31,9 +32,10 @@ def main(measurements: Path, mixtures: Path) -> None:
     mism_sets.build()
     kaplun_sets.build()
     mixture_sets.build(mixtures)
+    transport_sets.build(transport)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3 or not Path(sys.argv[1], "SOURCES.csv").exists():
+    if len(sys.argv) != 4 or not Path(sys.argv[1], "SOURCES.csv").exists():
         sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))

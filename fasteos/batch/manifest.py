@@ -8,7 +8,8 @@ from typing import Any
 
 from fasteos.errors import FasteosError
 from fasteos.parameters import check_version
-from fasteos.runtime.atomic import replacing, sync_folder
+from fasteos.runtime.atomic import replacing
+from fasteos.runtime.system import sync_folder
 
 NAME = "_manifest.json"
 FORMAT = "fasteos-parts"

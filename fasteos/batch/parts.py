@@ -30,7 +30,8 @@ from fasteos.io.input import Input
 from fasteos.io.output import carried_schema
 from fasteos.io.reader import Span
 from fasteos.io.source import Source
-from fasteos.runtime.atomic import claim, inherit_access, sync_folder, write_failure
+from fasteos.runtime.atomic import claim, inherit_access, write_failure
+from fasteos.runtime.system import sync_folder
 
 PART_KEY = "fasteos_part"
 STAGING = ".attempt-"

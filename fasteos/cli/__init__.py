@@ -10,6 +10,7 @@ import click
 
 from fasteos.cli import compare, envelope, fit, fluids, grid, models, point, run, saturation, table, warmup
 from fasteos.errors import FasteosError, UsageError
+from fasteos.runtime.system import is_closed_pipe
 from fasteos.version import __version__
 from fasteos_kernels.errors import CompileError
 
@@ -28,12 +29,12 @@ class _Commands(click.Group):
             raise click.ClickException(
                 "Stopped. No unfinished file was left; a folder of parts goes on with --resume."
             ) from None
-        except BrokenPipeError:  # the reader, such as `head`, has what it wants
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            context.exit(1)
         except MemoryError:
             raise click.ClickException("Out of memory. Try fewer --threads or smaller --chunk-rows.") from None
         except OSError as error:
+            if is_closed_pipe(error):  # the reader, such as `head`, has what it wants
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                context.exit(1)
             raise click.ClickException(
                 f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}."
             ) from None
@@ -48,7 +49,10 @@ class _ToStandardError(logging.Handler):
 @click.version_option(__version__, prog_name="fasteos")
 @click.pass_context
 def main(context: click.Context) -> None:
-    """Fluid density for millions of (T, P) rows, each one right or flagged."""
+    """Fluid density for millions of (T, P) rows, each one right or flagged.
+
+    Try: fasteos point CO2 300K 100bar
+    """
     logger, handler = logging.getLogger("fasteos"), _ToStandardError()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

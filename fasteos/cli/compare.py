@@ -7,6 +7,7 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import number, print_json, print_table
+from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_axis
 from fasteos.io.plotting import check_picture
@@ -51,7 +52,9 @@ def _print_text(result: Any) -> None:
     print_table(headers, rows, range(2, len(headers)))
 
 
-@click.command("compare")
+@click.command(
+    "compare", cls=Command, examples=["compare data.csv --fluid toluene", "compare --fluid CO2 --models pr,srk"]
+)
 @click.argument("data", nargs=-1)
 @options.fluid
 @options.molar_mass

@@ -5,6 +5,7 @@ import numpy as np
 
 from fasteos.cli import options
 from fasteos.cli.display import print_fields, print_json
+from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.io.plotting import check_picture
 from fasteos.quantities import QUANTITIES
@@ -49,7 +50,7 @@ def _fields(envelope: Any) -> dict[str, str]:
     return fields
 
 
-@click.command("envelope")
+@click.command("envelope", cls=Command, examples=['envelope "methane=90,ethane=10" --plot envelope.png'])
 @click.argument("name", required=False, metavar="[MIXTURE]")
 @click.option("-o", "--output", metavar="OUT", help="Write its dew and bubble points, to a file as for `run`.")
 @options.plot

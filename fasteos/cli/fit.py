@@ -4,6 +4,7 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import describe_range, number, print_fields, print_json, print_table
+from fasteos.cli.help import Command
 from fasteos.io.plotting import check_picture
 from fasteos.runtime.guard import protect
 
@@ -42,7 +43,7 @@ def _report(fit: Any) -> None:
         print_table(("T, K", "rows", "R-squared"), rows, (0, 1, 2))
 
 
-@click.command("fit")
+@click.command("fit", cls=Command, examples=["fit data.csv --model gma --fluid toluene -o fit.json"])
 @click.argument("data", nargs=-1)
 @click.option("--model", required=True, metavar="NAME", help="regularity, gma, kaplun, ir or mism.")
 @click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")

@@ -2,6 +2,7 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json, print_table
+from fasteos.cli.help import Command
 from fasteos.loading import parameter_sets, refusals
 from fasteos.models import MODELS, catalogue
 from fasteos.parameters import ParameterSet
@@ -79,7 +80,7 @@ def _list_blends(names: list[str], as_json: bool) -> None:
     )
 
 
-@click.command("fluids")
+@click.command("fluids", cls=Command, examples=["fluids krypton"])
 @click.argument("name", required=False)
 @click.option("--blends", is_flag=True, help="List the named mixtures instead.")
 @options.as_json

@@ -3,9 +3,10 @@ from typing import Any
 import click
 
 from fasteos.cli import jobs
+from fasteos.cli.help import Command
 
 
-@click.command("grid")
+@click.command("grid", cls=Command, examples=["grid --fluid water -T 280:900:50 -P 1bar:500bar:20:log -o water.csv"])
 @click.option("-T", "T", metavar="AXIS", help="Such as 220:600:2000, 0C:100C:11 or 280,300,350.")
 @click.option("-P", "P", metavar="AXIS", help="Such as 1bar:500bar:1000:log.")
 @click.option(

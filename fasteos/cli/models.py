@@ -2,6 +2,7 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import print_json, print_table
+from fasteos.cli.help import Command
 from fasteos.models import MIXTURE_MODELS, MODELS
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
 
@@ -9,11 +10,13 @@ from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
 def _given_by(needs: Needs) -> str:
     if needs <= Needs.PRESSURE_SURFACE:
         return "every model"
+    if needs == Needs.TRANSPORT:
+        return "reference, where the fluid has a correlation"
     lacking = ", ".join(name for name, model in MODELS.items() if not model.has_residual_energy)
     return f"all but {lacking} and liquid ir" + "; the fluid needs an ideal-gas part" * (needs >= Needs.IDEAL_GAS)
 
 
-@click.command("models")
+@click.command("models", cls=Command, examples=["models"])
 @options.as_json
 def command(as_json: bool) -> None:
     """List the models and the properties."""

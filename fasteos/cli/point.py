@@ -5,6 +5,7 @@ import click
 
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json
+from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.models.reference_states import reference_state_of
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, find_quantity, output_units
@@ -29,17 +30,25 @@ def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[
 
 
 # Unknown options are let through, so that -40C is a temperature.
-@click.command("point", context_settings={"ignore_unknown_options": True})
+@click.command(
+    "point",
+    cls=Command,
+    examples=[
+        "point CO2 300K 100bar --props viscosity",
+        "point water P=10bar enthalpy=2500kJ/kg",
+        'point "methane=90,ethane=10" 15C 70bar',
+    ],
+    context_settings={"ignore_unknown_options": True},
+)
 @click.argument("state", nargs=-1, metavar="[FLUID] T P")
 @options.fluid
 @options.solving
 @options.out_unit
 @options.as_json
 def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
-    """Solve one state, as in: fasteos point CO2 300K 100bar
+    """Solve one state.
 
-    Other inputs are named, as in: fasteos point water P=10bar enthalpy=2500kJ/kg
-
+    Inputs other than T and P are named.
     Bare numbers are in SI units. With --params FILE or --table FILE, the fluid can be left out.
     """
     from fasteos.batch.request import Request

@@ -3,9 +3,18 @@ from typing import Any
 import click
 
 from fasteos.cli import jobs, options
+from fasteos.cli.help import Command
 
 
-@click.command("run")
+@click.command(
+    "run",
+    cls=Command,
+    examples=[
+        "run log.csv --fluid CO2 --props cp,z -o out.csv",
+        "run log.csv --fluid water -P 1atm -o parts/ --resume",
+        "run gas.csv --composition -o out.parquet",
+    ],
+)
 @click.argument("inputs", nargs=-1, required=True)
 @jobs.job_options
 @click.option("--given", metavar="A,B", help="The two inputs, such as P,enthalpy. Default: T,P.")

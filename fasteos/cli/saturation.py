@@ -4,6 +4,7 @@ import click
 
 from fasteos.cli import jobs, options
 from fasteos.cli.display import print_columns
+from fasteos.cli.help import Command
 from fasteos.io.axes import parse_axis
 from fasteos.io.plotting import check_picture
 from fasteos.quantities import QUANTITIES
@@ -12,7 +13,7 @@ from fasteos.runtime.guard import protect
 MOST_PRINTED_ROWS = 10_000
 
 
-@click.command("saturation")
+@click.command("saturation", cls=Command, examples=["saturation water -P 1bar:200bar:5"])
 @click.argument("name", required=False, metavar="[FLUID]")
 @click.option("-T", "T", metavar="AXIS", help="Such as 0C:300C:31. Default: the whole line.")
 @click.option("-P", "P", metavar="AXIS", help="Such as 1bar:200bar:50.")

@@ -1,12 +1,13 @@
 import click
 
+from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
-from fasteos.models.kernels import all_kernels
 
 
-@click.command("warmup")
+@click.command("warmup", cls=Command, examples=["warmup"])
 def command() -> None:
     """Compile every kernel now, for container images and cluster nodes."""
+    from fasteos.models.kernels import all_kernels
     from fasteos_kernels.toolchain import cache
 
     kernels = all_kernels()

@@ -10,6 +10,15 @@ from fasteos.runtime.atomic import check_writable, replacing
 from fasteos.runtime.guard import Name
 
 FORMATS = ("png", "svg", "pdf", "jpg")
+# The label of each quantity's axis, and its unit in SI.
+AXES = {
+    "P": ("Pressure, MPa", 1e6),
+    "T": ("Temperature, K", 1.0),
+    "enthalpy": ("Enthalpy, kJ/kg", 1e3),
+    "entropy": ("Entropy, kJ/(kg K)", 1e3),
+    "internal_energy": ("Internal energy, kJ/kg", 1e3),
+    "density": ("Density, kg/m³", 1.0),
+}
 
 
 def check_picture(path: Name) -> Any:

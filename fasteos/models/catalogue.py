@@ -123,6 +123,18 @@ def stored_sets(model: str, fluid: Fluid) -> list[dict[str, Any]]:
     return json.loads(path.read_bytes())["sets"]
 
 
+@functools.cache
+def _transport(name: str) -> dict[str, Any]:
+    path = FOLDER / "transport" / file_name(name)
+    return json.loads(path.read_bytes()) if path.exists() else {}
+
+
+def correlations(fluid: Fluid) -> dict[str, Any]:
+    """Those of transport. They are apart from the fluid's own file, as jobs and tables do not store them."""
+    stored = _transport(fluid.name)
+    return stored if stored and find(fluid.name).source == fluid.source else {}
+
+
 def forget() -> None:
     """Drop what was read, after the files have been regenerated."""
     for cached in (index, _names, _synonyms, _read, blends):

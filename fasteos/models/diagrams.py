@@ -5,19 +5,13 @@ from typing import Any
 import numpy as np
 
 from fasteos.errors import FasteosError
-from fasteos.io.plotting import figure
+from fasteos.io.plotting import AXES, figure
 from fasteos.models.reference_states import reference_state_of
 from fasteos.models.shared.base import Model
 from fasteos.runtime.guard import Name
 
 # The vertical and horizontal quantity, and the one that is constant along the other lines.
 DIAGRAMS = {"ph": ("P", "enthalpy", "T"), "ts": ("T", "entropy", "P")}
-AXES = {
-    "P": ("Pressure, MPa", 1e6),
-    "T": ("Temperature, K", 1.0),
-    "enthalpy": ("Enthalpy, kJ/kg", 1e3),
-    "entropy": ("Entropy, kJ/(kg K)", 1e3),
-}
 
 
 def line_temperatures(model: Model) -> tuple[float, float]:

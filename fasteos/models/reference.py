@@ -1,9 +1,19 @@
 """Multiparameter Helmholtz equations, such as IAPWS-95 and Span and Wagner's for CO2."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from fasteos.models import catalogue
 from fasteos.models.shared.block import Equation, blend_section
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.terms import multiparameter_section
 from fasteos.models.shared.two_phase import TwoPhaseModel
+from fasteos.properties import PROPERTIES, State
+from fasteos.reasons import Case
+from fasteos.runtime.arrays import Floats
+from fasteos.status import Status
 from fasteos_kernels.equations import multiparameter
 
 
@@ -31,3 +41,41 @@ class Reference(TwoPhaseModel):
         critical = CriticalPoint(point["temperature_K"], point["pressure_Pa"], point["density_mol_m3"])
         (liquid,) = self.fluid.require("triple_liquid_density")
         return self._with_branches(equation, critical, liquid, 5 * liquid)
+
+    @cached_property
+    def _correlations(self) -> dict[str, Any]:
+        return catalogue.correlations(self.fluid) if self.fluid.ideal_gas else {}
+
+    @cached_property
+    def properties(self) -> tuple[str, ...]:
+        offered = {
+            name for name, entry in self._correlations.items() if isinstance(entry, dict) and "withheld" not in entry
+        }
+        return (
+            *super().properties,
+            *(name for name, each in PROPERTIES.items() if each.correlations and offered >= set(each.correlations)),
+        )
+
+    def _why_not(self, name: str) -> str:
+        for kind in PROPERTIES[name].correlations:
+            if kind not in self._correlations:
+                return f"{self.fluid.name} has no correlation for {kind}"
+            if reason := self._correlations[kind].get("withheld"):
+                return f"the {kind} of {self.fluid.name} is withheld, as {reason}"
+        return super()._why_not(name)
+
+    def _state(self, T: Any, P: Any, density: Any, *given: Any) -> State:
+        return replace(super()._state(T, P, density), correlation=self._transport)
+
+    def _transport(self, state: State, kind: str) -> Any:
+        from fasteos.models.transport import conditions, conductivity, viscosity
+
+        molar, block = state.density / state.molar_mass, self.equation.block
+        at = conditions.Conditions(
+            state.T, molar, state.molar_mass, self.parameters.values, block, self._correlations, state
+        )
+        return viscosity.viscosity(at) if kind == "viscosity" else conductivity.conductivity(at)
+
+    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        yield from super().explain(request, columns)
+        yield Status.EXTRAPOLATED, bool(self._correlations), "a transport correlation gives no value there"

@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import fcntl
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -10,10 +9,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fasteos.errors import FasteosError
+from fasteos.runtime import system
 from fasteos.runtime.guard import Name, partial_name, protect
 
 
 def write_failure(path: Path, error: OSError) -> FasteosError:
+    if isinstance(error, PermissionError) and system.is_held(path):
+        return FasteosError(f"{path} is open in another program, such as Excel. Close it there, and run again.")
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return FasteosError(f"The disk is full, so {path} could not be written. Free some space and run again.")
     if error.errno == errno.ENOENT:
@@ -23,40 +25,16 @@ def write_failure(path: Path, error: OSError) -> FasteosError:
 
 def claim(path: Path, output: Path) -> BinaryIO:
     """Open and lock a file. The system drops the lock when its holder ends, however that happens."""
-    while True:
-        file = os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b")
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
-            raise FasteosError(f"Another job is writing {output}. Wait for it, or choose another output.") from None
-        except OSError as error:  # some cluster file systems are mounted without locks
-            if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP):
-                raise
-        # The previous holder may have renamed the file between our open and our lock.
-        with contextlib.suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(file.fileno()), path.stat()):
-                return file
-        file.close()
-
-
-def sync_folder(folder: Path) -> None:
-    """Wait until the folder's list of names is on the disk."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+    if file := system.open_locked(path):
+        return file
+    raise FasteosError(f"Another job is writing {output}. Wait for it, or choose another output.")
 
 
 def inherit_access(successor: Path, target: Path) -> None:
     """Give a file the mode of the one that it will replace, and its owner and group where we may."""
     with contextlib.suppress(FileNotFoundError):
         status = target.stat()
-        for owner in (status.st_uid, -1):
-            with contextlib.suppress(OSError):
-                os.chown(successor, owner, status.st_gid)
-                break
+        system.give_to(successor, status.st_uid, status.st_gid)
         with contextlib.suppress(PermissionError):  # some file systems have no modes
             os.chmod(successor, stat.S_IMODE(status.st_mode))
 
@@ -65,6 +43,8 @@ def check_writable(path: Path) -> None:
     """Raise now what `replacing` would raise after the work."""
     if path.exists() and not path.is_file():
         raise FasteosError(f"Cannot write {path}: it exists, and is not an ordinary file.")
+    if system.is_held(path):
+        raise write_failure(path, PermissionError())
     if not partial_name(path).parent.is_dir():
         raise write_failure(path, OSError(errno.ENOENT, ""))
 

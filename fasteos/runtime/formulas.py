@@ -28,7 +28,7 @@ class Step(NamedTuple):
 class Record:
     def __init__(self) -> None:
         self.symbols: dict[Step, Symbol] = {}
-        self.blocks: list[Floats] = []  # kept alive, as the instructions hold their addresses
+        self.blocks: dict[bytes, Floats] = {}  # kept alive, as the instructions hold their addresses
 
     def add(self, operation: int, *operands: Any, k: float = 0.0, m: float = 0.0, option: int = 0) -> "Symbol":
         symbols = [each if isinstance(each, Symbol) else self.add(code.CONSTANT, k=each) for each in operands]
@@ -123,7 +123,7 @@ def if_positive(test: Symbol, then: Any, otherwise: Any) -> Any:
 def call(kernel: Kernel, block: Floats, option: int, first: Any, second: Any) -> list[Any]:
     """The rows of values that a kernel writes. Those past its last mean nothing."""
     record = (first if isinstance(first, Symbol) else second).record
-    record.blocks.append(block)
+    block = record.blocks.setdefault(block.tobytes(), block)  # so that equal calls are one
     made = record.add(code.CALL, first, second, k=kernel.address, m=address_of(block), option=option)
     return [record.add(RESULT, made, k=row) for row in range(CALL_RESULTS)]
 

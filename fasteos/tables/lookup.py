@@ -1,5 +1,9 @@
-"""Look-ups to call from your own Numba functions: `density(table.handle, T, P)` and `solve(table.handle, T, P)`."""
+"""Look-ups to call from your own Numba functions, each with a table's `.handle` first.
 
-from fasteos_kernels.one_row import density, solve
+`density(handle, T, P)` and `solve(handle, T, P)` are for a table over (T, P), and `flash(handle, P, enthalpy)` or
+`flash(handle, density, internal_energy)` for the others.
+"""
 
-__all__ = ["density", "solve"]
+from fasteos_kernels.one_row import density, flash, solve
+
+__all__ = ["density", "flash", "solve"]

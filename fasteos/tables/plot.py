@@ -4,34 +4,37 @@ import os
 
 import numpy as np
 
-from fasteos.io.plotting import figure
-from fasteos.tables.tabulated import Tabulated
+from fasteos.io.plotting import AXES, figure
+from fasteos.tables.tabulated import Tabulated, states_of
 from fasteos.tables.verification import errors
 
 PIXELS = 600
 
 
 def plot_table(table: Tabulated, path: str | os.PathLike[str]) -> None:
-    x, y = ((np.arange(PIXELS) + 0.37) * cells / PIXELS for cells in table.axes.shape)
-    T, P = np.meshgrid(*table.axes.states(x, y))
-    error = errors(table, T.ravel(), P.ravel()).reshape(T.shape)
-    density = table.density(T, P)
-    exact = table.uses_solver(T, P) & np.isfinite(density)
+    pixels, axes = PIXELS // 4 if table.is_mixture else PIXELS, table.axes
+    x, y = np.meshgrid(*axes.states(*((np.arange(pixels) + 0.37) * cells / pixels for cells in axes.shape)))
+    error, name = errors(table, x.ravel(), y.ravel()).reshape(x.shape), axes.planes([])[0]
+    values = states_of(table, axes, x, y, [])[name]
+    exact = table.uses_solver(x, y) & np.isfinite(values)
+    (x_label, x_unit), (y_label, y_unit) = (AXES[each] for each in axes.names)
+    x, y = x / x_unit, y / y_unit
     title = f"Table of {table.model.name} for {table.fluid.name}, tolerance {table.tolerance:g}"
     with figure(path, title, (11, 4.5), table.files) as picture:
         left, right = picture.subplots(1, 2, sharey=True)
-        picture.colorbar(left.pcolormesh(T, P / 1e6, density, rasterized=True), ax=left, label="Density, kg/m³")
-        shown = np.where(np.isfinite(density), np.maximum(error, 1e-300), np.nan)
+        picture.colorbar(left.pcolormesh(x, y, values, rasterized=True), ax=left, label=AXES[name][0])
+        shown = np.where(np.isfinite(values), np.maximum(error, 1e-300), np.nan)
         limits = {"norm": "log", "vmin": 1e-3 * table.tolerance, "vmax": table.tolerance}
         picture.colorbar(
-            right.pcolormesh(T, P / 1e6, shown, cmap="Blues", rasterized=True, **limits),
-            ax=right,
-            label="Relative error",
+            right.pcolormesh(x, y, shown, cmap="Blues", rasterized=True, **limits), ax=right, label="Relative error"
         )
-        right.plot(T[exact], P[exact] / 1e6, ".", color="crimson", markersize=2, label="exact solver", rasterized=True)
+        right.plot(x[exact], y[exact], ".", color="crimson", markersize=2, label="exact solver", rasterized=True)
         if exact.any():
             right.legend(loc="lower right", markerscale=4)
         left.set(
-            title="Density", xlabel="Temperature, K", ylabel="Pressure, MPa", yscale="log" if P.min() > 0 else "linear"
+            title=AXES[name][0].partition(",")[0],
+            xlabel=x_label,
+            ylabel=y_label,
+            yscale="log" if y.min() > 0 else "linear",
         )
-        right.set(title="Error against the exact model", xlabel="Temperature, K")
+        right.set(title="Error against the exact model", xlabel=x_label)

@@ -11,25 +11,38 @@ import pyarrow as pa
 
 from fasteos.errors import FasteosError
 from fasteos.parameters import check_version
-from fasteos.properties import column_name
+from fasteos.properties import PROPERTIES, column_name
 from fasteos.tables.patches import Axes, Patches
 from fasteos_kernels.table import POWERS, SQUARE
 
 FORMAT = "fasteos-table"
-VERSION = 1
+VERSION = 2
 BOX_COLUMNS = ("x", "y", "width", "height")
 _BLANK = b"fasteos-sha256:" + b"0" * 64
 MOST_CELLS = 2**26
 
 
+def _version(description: dict[str, Any]) -> int:
+    """The oldest that can hold it."""
+    transport = any(PROPERTIES[name].correlations for name in description["properties"])
+    return (
+        2
+        if transport or "names" in description["axes"] or "components" in description["parameters"]["parameters"]
+        else 1
+    )
+
+
 def encode(description: dict[str, Any], patches: Patches) -> bytes:
     columns = {name: pa.array(patches.boxes[:, index], pa.int32()) for index, name in enumerate(BOX_COLUMNS)}
     columns |= {"phase": pa.array(patches.phase, pa.uint8()), "status": pa.array(patches.status, pa.uint8())}
-    for plane, name in enumerate(["density", *description["properties"]]):
+    for plane, name in enumerate(Axes.from_dict(description["axes"]).planes(description["properties"])):
         columns[column_name(name)] = pa.FixedSizeListArray.from_arrays(
             patches.coefficients[:, plane].ravel(), len(POWERS)
         )
-    metadata = {"checksum": _BLANK, "fasteos": json.dumps({"format": FORMAT, "version": VERSION} | description)}
+    metadata = {
+        "checksum": _BLANK,
+        "fasteos": json.dumps({"format": FORMAT, "version": _version(description)} | description),
+    }
     batch, sink = pa.record_batch(columns, metadata=metadata), pa.BufferOutputStream()
     with pa.ipc.new_file(sink, batch.schema) as writer:
         writer.write(batch)
@@ -54,10 +67,10 @@ def checksum(content: bytes, origin: str) -> str:
 
 def _check_geometry(axes: Axes, boxes: Any) -> None:
     """The kernel trusts these, so a file from another writer must not be able to break them."""
-    sizes = np.append(boxes[:, 2:], [axes.cells_per_octave, axes.temperature_cells])
+    sizes = np.append(boxes[:, 2:], [axes.cells_per_octave, axes.x_cells])
     sound = (sizes > 0).all() and not (sizes & (sizes - 1)).any() and not (boxes[:, :2] % boxes[:, 2:]).any()
     sound = sound and (boxes >= 0).all() and (boxes[:, :2] + boxes[:, 2:] <= axes.shape).all()
-    sound = sound and min(axes.cells_per_octave, axes.temperature_cells) >= SQUARE and 1 <= axes.octaves <= 64
+    sound = sound and min(axes.cells_per_octave, axes.x_cells) >= SQUARE and 1 <= axes.octaves <= 64
     if not (sound and axes.shape[0] * axes.shape[1] <= MOST_CELLS and all(0 < scale < np.inf for scale in axes.scales)):
         raise ValueError("its patches do not fit its axes")
 
@@ -68,12 +81,11 @@ def decode(content: bytes, origin: str) -> tuple[dict[str, Any], Axes, Patches]:
         table = pa.ipc.open_file(content).read_all()
         table.validate(full=True)
         description = json.loads(table.schema.metadata[b"fasteos"])
-        stored = description["axes"]
-        axes = Axes(**stored | {key: tuple(stored[key]) for key in ("temperature_K", "pressure_Pa")})
+        axes = Axes.from_dict(description["axes"])
         boxes = np.column_stack([table[name].to_numpy() for name in BOX_COLUMNS]).astype(np.int64)
         _check_geometry(axes, boxes)
         columns = (
-            table[column_name(name)].combine_chunks().flatten() for name in ["density", *description["properties"]]
+            table[column_name(name)].combine_chunks().flatten() for name in axes.planes(description["properties"])
         )
         coefficients = np.stack([column.to_numpy().reshape(-1, len(POWERS)) for column in columns], axis=1)
         return (description, axes, Patches(boxes, table["phase"].to_numpy(), table["status"].to_numpy(), coefficients))

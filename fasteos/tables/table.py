@@ -1,9 +1,8 @@
 """A table that answers the same calls as a model."""
 
-import math
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,31 +10,35 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fasteos.calculator import FLASH_COLUMNS, Calculator
 from fasteos.errors import FasteosError
-from fasteos.fluid import Fluid
 from fasteos.loading import load
 from fasteos.models.reference_states import reference_state_of
-from fasteos.models.shared.base import Model
 from fasteos.models.shared.edges import beyond
+from fasteos.models.shared.flash import pair_option
 from fasteos.models.shared.saturation import Saturation
+from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import PROPERTIES, Needs
-from fasteos.quantities import QUANTITIES, Quantity
+from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs
+from fasteos.quantities import QUANTITIES
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, flatten
 from fasteos.runtime.atomic import replacing
-from fasteos.status import STABLE, Status
+from fasteos.runtime.threads import MOST_ROWS
+from fasteos.status import STABLE, Phase, Status
 from fasteos.tables import storage
 from fasteos.tables.patches import Axes, Patches, kernel_block
-from fasteos.tables.refinement import Refiner, planes
-from fasteos.tables.tabulated import Tabulated
+from fasteos.tables.planning import limits_of, plan
+from fasteos.tables.refinement import Refiner
+from fasteos.tables.tabulated import Tabulated, states_of
 from fasteos.tables.verification import verify
-from fasteos.version import __version__
 from fasteos_kernels import table as kernel
+from fasteos_kernels.flash import pairs
+from fasteos_kernels.kernel import address_of
 
-TIGHTEST_TOLERANCE = 1e-11  # the exact models' own rounding noise is not far below
 DEFAULT_MAX_SIZE = 64e6  # bytes
 ATTEMPTS = 3
+UNPICKLED = "A table's handle cannot leave its process. Send the Table, and take .handle there."
 
 
 class Handle(NamedTuple):
@@ -46,28 +49,29 @@ class Handle(NamedTuple):
     solver: int
 
     def __reduce__(self) -> Any:
-        raise TypeError("A table's handle cannot leave its process. Send the Table, and take .handle there.")
+        raise TypeError(UNPICKLED)
 
 
-def _span(quantity: Quantity, span: Any, lowest: float) -> tuple[float, float]:
-    name = quantity.label
-    try:
-        low, high = map(quantity.parse, span)
-    except (TypeError, ValueError):
-        raise FasteosError(f"Give the {name} range as two numbers, not {span!r}.") from None
-    if not lowest < low < high < math.inf or high - low < 1e-9 * abs(high):
-        raise FasteosError(
-            f"The {name} range must rise{' and lie above zero' * (lowest == 0)}; got {low:g} to {high:g}."
-        )
-    return low, high
+class FlashHandle(NamedTuple):
+    """The same, of a table over another pair. Its names differ, so that the wrong look-up does not compile."""
+
+    flash_table: Floats
+    flash_model: Floats
+    option: int
+    quick: int
+    careful: int
+
+    def __reduce__(self) -> Any:
+        raise TypeError(UNPICKLED)
 
 
 class Table(Tabulated):
     """Polynomial patches within a tolerance of `model`. Rows that no patch covers are solved exactly."""
 
     _opened = False
+    flash_chunk_rows = MOST_ROWS  # so that the few rows for the exact flash come in few calls
 
-    def __init__(self, model: Model, axes: Axes, patches: Patches, description: dict[str, Any]) -> None:
+    def __init__(self, model: Any, axes: Axes, patches: Patches, description: dict[str, Any]) -> None:
         """Use `build` or `open`."""
         self.model, self.parameters, self.axes, self.patches, self._description = (
             model,
@@ -79,54 +83,30 @@ class Table(Tabulated):
         self.stored_properties: list[str] = description["properties"]
         self.tolerance: float = description["tolerance"]
         self.floors = np.array(description["error_floors"])
-        self._block = kernel_block(axes, patches, model.equation.limits)
+        self._block = kernel_block(axes, patches, limits_of(model))
 
     @classmethod
     def build(
         cls,
-        model: Model | str | Fluid,
-        T: tuple[float, float],
-        P: tuple[float, float],
+        model: Any,
+        T: tuple[float, float] | None = None,
+        P: tuple[float, float] | None = None,
         tolerance: float = 1e-6,
         props: Iterable[str] | str | None = None,
         *,
         max_size: float = DEFAULT_MAX_SIZE,
         threads: int | None = None,
+        **ranges: tuple[float, float],
     ) -> "Table":
         """Tabulate a model, or a fluid's default model, between these temperatures (K) and pressures (Pa).
 
-        `tolerance` is the largest relative error, of density and of each of `props`. `max_size` is in bytes.
+        Or give `P` with `enthalpy` or `entropy`, or `density` with `internal_energy`. `tolerance` is the largest
+        relative error, of T, P, density and each of `props`. `max_size` is in bytes.
         """
-        model = model if isinstance(model, Model) else load(model)
-        names = [name for name in model.check(props) if PROPERTIES[name].needs > Needs.DENSITY]
-        if not TIGHTEST_TOLERANCE <= tolerance <= 0.1:
-            raise FasteosError(
-                f"The tolerance is relative, and must be from {TIGHTEST_TOLERANCE:g} to 0.1; got {tolerance:g}."
-            )
-        axes = Axes.spanning(
-            _span(QUANTITIES["T"], T, 0), _span(QUANTITIES["P"], P, -math.inf if model.liquid_only else 0)
-        )
-        random = np.random.default_rng(0)
-        sample = model.solve(*axes.states(*(random.uniform(0, cells, 20_000) for cells in axes.shape)), names)
-        if (sample.status > Status.EXTRAPOLATED).all():
-            raise FasteosError(
-                f"The {model.name} model has no values for {model.fluid.name} in that range. Check its units."
-            )
-        typical = np.nanmedian(abs(planes(sample)), axis=0)
-        floors = typical * [False, *(PROPERTIES[name].signed for name in names)]
-        limits = model.equation.limits
-        description = {
-            "built_by": f"fasteos {__version__}",
-            "axes": asdict(axes),
-            "tolerance": tolerance,
-            "properties": names,
-            "error_floors": floors.tolist(),
-            "critical_point": [limits.critical_temperature, limits.critical_pressure]
-            if limits.critical_temperature < math.inf
-            else None,
-            "parameters": model.parameters.to_dict(),
-        }
-        patch_bytes = 18 + 8 * len(kernel.POWERS) * (1 + len(names))
+        model = model if isinstance(model, Calculator) else load(model)
+        axes, names, description = plan(model, ranges | {"T": T, "P": P}, tolerance, props)
+        random, floors = np.random.default_rng(0), np.array(description["error_floors"])
+        patch_bytes = 18 + 8 * len(kernel.POWERS) * floors.size
         for attempt in range(ATTEMPTS):
             refiner = Refiner(model, axes, names, tolerance, floors, threads, safety=0.5 / 4**attempt)
             table = cls(
@@ -179,8 +159,7 @@ class Table(Tabulated):
             "model": self.model.name,
             "parameter_set": self.parameters.name,
             "reference_state": reference_state_of(self.fluid),
-            "temperature_K": list(self.axes.temperature_K),
-            "pressure_Pa": list(self.axes.pressure_Pa),
+            **self.axes.ranges,
             "properties": self.stored_properties,
             "tolerance": self.tolerance,
             **self._description["verification"],
@@ -189,27 +168,47 @@ class Table(Tabulated):
         }
 
     @cached_property
-    def handle(self) -> Handle:
+    def handle(self) -> Handle | FlashHandle:
         """The first argument of the functions in `fasteos.tables.lookup`."""
+        if (pair := self.axes.pair) != ("T", "P"):
+            addresses = pairs.quick.address, pairs.careful.address
+            return FlashHandle(self._block, self.model.flasher.with_starts(pair), pair_option(pair), *addresses)
+        if self.is_mixture:  # whose flash is not one kernel
+            return Handle(self._block, self._block, 0)
         return Handle(self._block, self.model.solver.block, self.model.solve_kernel.address)
 
     @property
     def properties(self) -> tuple[str, ...]:
-        return tuple(
-            name for name, each in PROPERTIES.items() if each.needs == Needs.DENSITY or name in self.stored_properties
-        )
+        held = (*self.stored_properties, *self.axes.names)
+        plain = (name for name, each in PROPERTIES.items() if each.needs == Needs.DENSITY or name in held)
+        return (*plain, *OF_MIXTURES * self.is_mixture)
+
+    def _over(self) -> str:
+        return "this table is over " + " and ".join(QUANTITIES[name].label for name in self.axes.pair)
+
+    def _lacks(self, pair: Pair, request: int) -> str | None:
+        return self.model._lacks(pair, request) if pair == self.axes.pair else f"{self._over()}. Use its model instead"
 
     def _why_not(self, name: str) -> str:
+        if name not in self.model.properties:
+            return self.model._why_not(name)
         return "this table was built without it (see `fasteos table build --props`)"
 
     def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        edges = (*self.axes.temperature_K, *self.axes.pressure_Pa)
+        edges = (*self.axes.x_range, *self.axes.y_range)
         yield from beyond(Status.OUT_OF_RANGE, columns["T"], columns["P"], edges, "the table")
         yield from self.model.explain(request, columns)
 
+    def explain_flash(self, pair: Pair, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        for name, (low, high) in zip(self.axes.names, (self.axes.x_range, self.axes.y_range), strict=True):
+            quantity = QUANTITIES[name]
+            reason = f"the {quantity.label} is outside the table's {low:.6g} to {high:.6g} {quantity.unit.symbol}"
+            yield Status.OUT_OF_RANGE, (columns[name] < low) | (columns[name] > high), reason
+        yield from self.model.explain_flash(pair, request, columns)
+
     def prepare(self, props: Iterable[str] = ()) -> None:
         self.model.prepare(props)
-        self.density(self.axes.temperature_K[0], self.axes.pressure_Pa[0])
+        states_of(self, self.axes, self.axes.x_range[0], self.axes.y_range[0], [])
 
     def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
         """Pa, from kg/m3, by the exact model."""
@@ -227,8 +226,8 @@ class Table(Tabulated):
         return self.model.saturation(T, P=P, props=props, threads=threads)
 
     def uses_solver(self, T: ArrayLike, P: ArrayLike) -> Any:
-        """Which rows lie in the range but in no patch."""
-        (T, P), restore = flatten(*self._in_si(T=T, P=P))
+        """Which rows lie in the range but in no patch. For other axes, give the quantities of `axes.names`."""
+        (T, P), restore = flatten(*self._in_si(**dict(zip(self.axes.names, (T, P), strict=True))))
         status = np.empty(T.size, np.uint8)
         kernel.solve(self._block, 0, T, P, np.empty(T.size), np.empty(T.size, np.uint8), status)
         return restore(status == Status.NOT_CONVERGED)
@@ -236,6 +235,8 @@ class Table(Tabulated):
     def solve_rows(
         self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
+        if self.axes.names != ("T", "P"):
+            raise FasteosError(f"Cannot solve from T and P: {self._over()}. Give those, with --given or `flash`.")
         for plane, name in enumerate(self.stored_properties, 1):
             if name in props:
                 kernel.solve(self._block, plane, T, P, props[name], phase, status)
@@ -253,16 +254,42 @@ class Table(Tabulated):
             for name, column in props.items():
                 column[rows] = exact_props[name]
 
+    def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
+        if pair == ("T", "P"):
+            return super().flash_rows(pair, request, first, second, out)
+        planes = {name: plane for plane, name in enumerate(self.axes.planes(self.stored_properties))} | {pair[0]: -1}
+        columns = np.array(
+            [(address_of(out[name]), plane) for name, plane in planes.items() if name in out], np.float64
+        )
+        kernel.flash(self._block, len(columns), second, first, columns, out["phase"], out["status"])
+        others = {name: column for name, column in out.items() if name not in planes and name not in FLASH_COLUMNS}
+        derived = {name: column for name, column in others.items() if name in PROPERTIES}
+        self.model.derive(out["T"], out["P"], out["density"], out["phase"], out["status"], derived)
+        uncovered = out["status"] == int(Status.NOT_CONVERGED)
+        for name in others.keys() - derived.keys():  # one phase's own values are not stored
+            out[name][:] = np.nan
+            uncovered |= out["phase"] == int(Phase.TWO_PHASE)
+        if (rows := np.flatnonzero(uncovered)).size:
+            exact = {name: np.empty(rows.size, column.dtype) for name, column in out.items()}
+            self.model.flash_rows(pair, request, first[rows], second[rows], exact)
+            for name, column in out.items():
+                column[rows] = exact[name]
+
     def export(
-        self, path: str | os.PathLike[str], format: str, tolerance: float = 1e-3, shape: tuple[int, int] | None = None
+        self,
+        path: str | os.PathLike[str],
+        format: str,
+        tolerance: float = 1e-3,
+        shape: tuple[int, int] | None = None,
+        T: Any = None,
     ) -> dict[str, Any]:
-        """Write a rectangular grid for "moose" or "openfoam", and return the error of interpolating it linearly.
+        """Write "moose", "openfoam", "rgp" or, at the temperature `T`, "eclipse"; and return the simulator's error.
 
         `shape` is the number of temperatures and of pressures. Without it, the grid is refined towards `tolerance`.
         """
         from fasteos.tables.export import export
 
-        return export(self, Path(path), format, tolerance, shape)
+        return export(self, Path(path), format, tolerance, shape, T)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the density surface and the error map."""

@@ -20,7 +20,8 @@ TESTED_COMPILERS = "numba 0.62 to 0.68 and llvmlite 0.45 to 0.50"
 
 logger = logging.getLogger("fasteos")
 _loading = threading.Lock()
-os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
 def address_of(array: Any) -> int:
@@ -76,11 +77,15 @@ class Kernel:
         return self._native
 
     @property
+    def is_loaded(self) -> bool:
+        return self._native is not None
+
+    @property
     def address(self) -> int:
         """For other compiled code to call. It is good in this process only."""
         return ctypes.cast(self.native, ctypes.c_void_p).value or 0
 
-    def _compile(self) -> bytes:
+    def object_code(self) -> bytes:
         try:
             from fasteos_kernels.toolchain.compiler import object_code
 
@@ -102,7 +107,7 @@ class Kernel:
         code = cache.fetch(self.name)
         if code is None:
             logger.warning("Compiling the %s kernel for this processor.", self.name)
-            code = self._compile()
+            code = self.object_code()
             if warning := cache.keep(self.name, code):
                 logger.warning("Warning: %s", warning)
         # The engine owns the memory that the code lies in.

@@ -5,7 +5,6 @@ import io
 import json
 import os
 import pickle
-import resource
 import signal
 import subprocess
 import sys
@@ -58,7 +57,7 @@ def test_killed_twenty_times_and_resumed(cli, expected):
         with process(*FASTEOS, *JOB.split(), "--resume") as job:
             wait_for(lambda wanted=wanted: part_count() >= wanted)
             time.sleep(random.uniform(0, 0.004))
-        assert job.returncode == -signal.SIGKILL and not is_complete()
+        assert job.returncode == (1 if os.name == "nt" else -signal.SIGKILL) and not is_complete()
         assert pl.read_parquet("out/part-*.parquet").height > 0  # every part that has a name is whole
     assert "not finished" in cli("run out --fluid CO2 --prefix x -o again.parquet", code=1).stderr
     kept = {path: path.stat().st_mtime_ns for path in Path("out").glob("part-*")}
@@ -87,6 +86,7 @@ def test_resume_refuses_changes_and_mends_damage(cli):
 
 
 @pytest.mark.parametrize("output", ["out.parquet", "out/"])
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_one_writer_at_a_time_and_a_clean_stop(cli, output, stop):
     with process(*FASTEOS, *ENDLESS.split(), "-o", output) as job:
@@ -100,6 +100,7 @@ def test_one_writer_at_a_time_and_a_clean_stop(cli, output, stop):
 
 @pytest.mark.parametrize("output", ["out.parquet", "out.csv", "out.arrow", "out/"])
 def test_a_write_that_fails(cli, output):
+    resource = pytest.importorskip("resource", reason="needs POSIX limits")
     cli("point CO2 300 1e5")  # so that the kernels are stored before files are limited
 
     def limit_files():

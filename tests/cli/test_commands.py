@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import re
 import subprocess
 import sys
@@ -143,7 +142,7 @@ def test_listings_import_neither_numba_nor_polars(cli):
 def test_progress_bar_on_a_terminal_only(cli):
     line = "grid --fluid CO2 -T 300:400:100 -P 1e5:1e6:100 -o out.parquet"
     assert "%" not in cli(line).stderr
-    ours, theirs = pty.openpty()
+    ours, theirs = pytest.importorskip("pty", reason="needs a POSIX terminal").openpty()
     subprocess.run([*FASTEOS, *line.split()], stderr=theirs, check=True, env=os.environ | {"TERM": "xterm"})
     os.close(theirs)
     assert b"100%" in os.read(ours, 10_000)

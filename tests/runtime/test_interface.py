@@ -91,7 +91,7 @@ def test_labels_decide_the_pairing():
         (lambda: fasteos.density(300, 1e5, "CO2", phase="solid"), "Unknown phase"),
         (lambda: fasteos.density(300, 1e5, "CO2", threads=0), "threads"),
         (lambda: fasteos.density(330, 2e7, "Moradian2024Gas"), "molar mass"),
-        (lambda: fasteos.load("CO2").solve(300, 1e5, ["viscosity"]), "Unknown property"),
+        (lambda: fasteos.load("CO2").solve(300, 1e5, ["colour"]), "Unknown property"),
         (lambda: fasteos.load("krypton", "gma").solve(130, 1e7, ["cp"]), "Cannot give cp"),
         (lambda: fasteos.load("1-hexanol", "pr").solve(300, 1e7, ["cp"]), "ideal-gas"),
     ],

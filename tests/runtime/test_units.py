@@ -61,7 +61,13 @@ def test_every_unit_against_pint():
             for old, new in words.items():
                 text = text.replace(old, new)
             parsed[unit] = Q(
-                text.replace("m3", "m**3").replace("t3", "t**3").replace("n3", "n**3").replace("%", "0.01")
+                text.replace("m3", "m**3")
+                .replace("t3", "t**3")
+                .replace("n3", "n**3")
+                .replace("%", "0.01")
+                .replace("2/s", "**2/s")
+                .replace("*h", "*hour")
+                .replace("(h*", "(hour*")
             )
         si = next(iter(parsed.values()))
         assert {unit: float(each / si) for unit, each in parsed.items()} == pytest.approx(

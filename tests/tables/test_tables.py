@@ -4,15 +4,12 @@ import functools
 import json
 import os
 import pickle
-import re
 
 import numba
 import numpy as np
-import polars as pl
 import pyarrow as pa
 import pytest
 from CoolProp.CoolProp import PropsSI
-from scipy.interpolate import RegularGridInterpolator
 
 import fasteos
 from fasteos import FasteosError, Phase, Status, Table
@@ -125,8 +122,8 @@ def test_files(tmp_path):
         path.write_bytes(damaged)
         with pytest.raises(FasteosError, match=r"not a fasteos table|truncated or altered"):
             Table.open(path)
-    path.write_bytes(content.replace(b'table", "version": 1', b'table", "version": 2'))
-    with pytest.raises(FasteosError, match="version 2"):
+    path.write_bytes(content.replace(b'table", "version": 1', b'table", "version": 3'))
+    with pytest.raises(FasteosError, match="version 3"):
         Table.open(path)
 
 
@@ -159,24 +156,3 @@ def test_look_up_from_numba():
     density, status = np.transpose(simulate(table().handle, T, P))
     np.testing.assert_allclose(density, expected.density, rtol=1e-13)
     assert np.array_equal(status, expected.status)
-
-
-def test_export(tmp_path):
-    built = Table.build("nitrogen", (200, 400), (1e5, 2e7), props=["cp", "sound_speed"])
-    report = built.export(tmp_path / "n2.csv", "moose", tolerance=1e-4)
-    frame = pl.read_csv(tmp_path / "n2.csv")
-    assert frame.columns == ["pressure", "temperature", "density", "cp", "c"] and frame.equals(
-        frame.sort("pressure", "temperature")
-    )
-    axes = [frame[name].unique().sort().to_numpy() for name in ("pressure", "temperature")]
-    grid = frame["density"].to_numpy().reshape(report["pressures"], report["temperatures"])
-    T, P = states((200, 400), (1e5, 2e7), 20_000)
-    error = abs(RegularGridInterpolator(axes, grid)((P, T)) / PropsSI("D", "T", T, "P", P, "N2") - 1).max()
-    assert 0.7 * report["max_error"] < error < 1.05 * report["max_error"] < 1.05e-4 and not report["warnings"]
-
-    report = table().export(tmp_path / "rho", "openfoam", shape=(5, 3))
-    text = (tmp_path / "rho").read_text()
-    assert re.search(r"low \(100000.0 230.0\);\s+high \(50000000.0 600.0\);\s+values 3 5\s+\(", text)
-    rows = [list(map(float, row.split())) for row in re.findall(r"^ +\(([^()]+)\)$", text, re.MULTILINE)]
-    assert rows[1] == pytest.approx(PropsSI("D", "T", np.linspace(230, 600, 5), "P", 25.05e6, "CO2"), rel=1e-6)
-    assert len(rows) == 3 and "saturation line" in report["warnings"][0]

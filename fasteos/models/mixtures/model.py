@@ -12,7 +12,7 @@ from fasteos.errors import FasteosError
 from fasteos.models.mixtures.analyses import Analyses, Routing, likely_whole, unsound_analyses
 from fasteos.models.mixtures.envelope import Envelope, find_envelope
 from fasteos.models.mixtures.parameter_sets import conventions_of, mixture_set
-from fasteos.models.mixtures.solving import DETAIL_GAP, Solver
+from fasteos.models.mixtures.solving import DETAIL_GAP, OF_SPLIT, Solver
 from fasteos.models.shared.edges import beyond
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
@@ -74,10 +74,6 @@ class MixtureModel(Calculator):
     def _lacks(self, pair: Pair, request: int) -> str | None:
         return "input pairs other than T and P are not offered for mixtures"
 
-    def check_flash(self, pair: Pair, props: Iterable[str] | str | None = None, request: int = STABLE) -> list[str]:
-        super().check_flash(pair, None, request)
-        return [name for name in self.check(props) if name != "quality"]
-
     def saturation(self, *arguments: Any, **options: Any) -> NoReturn:
         raise FasteosError(
             "A saturation line is not offered for mixtures. `envelope` gives their dew and bubble points."
@@ -124,6 +120,19 @@ class MixtureModel(Calculator):
         self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
         self.solver.fill(T, P, request, None, {"density": density, "phase": phase, "status": status} | props)
+
+    def derive(
+        self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
+    ) -> None:
+        """Fill `props` for rows of one phase that are already solved."""
+        deriver, molar_mass = self.solver.detail or self.solver.by_row, np.full(T.size, self.fluid.molar_mass)
+        x = self.x[:, None].repeat(T.size, axis=1)
+        deriver.derive(
+            T, P, density / molar_mass, molar_mass, x, {name: props[name] for name in props if name in PROPERTIES}
+        )
+        base_T, base_P = self.parameters.values["base"]
+        for name in props.keys() - PROPERTIES.keys():  # which in one phase follow from the composition alone
+            props[name][:] = 0 * density + (np.nan if name in OF_SPLIT else self.solve(base_T, base_P, name)[name])
 
     def _routed(self, names: tuple[str, ...]) -> tuple["MixtureModel", Routing]:
         """The model for these names, which is this one unless they bring more components."""

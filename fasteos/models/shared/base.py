@@ -145,7 +145,11 @@ class Model(EquationOfState):
         )
         T, bubble, liquid, vapor, dew_temperature, dew = states
         more = partial(self._saturation_properties, states, threads)
-        return Saturation(bubble, liquid, vapor, dew, status, T, dew_temperature, more(props), more)
+        found = more(props)
+        for name, values in found.items():
+            if name in OF_ONE_PHASE and OF_ONE_PHASE[name][1].correlations:
+                status = status + (np.isnan(values) & (status == Status.OK)) * np.uint8(Status.EXTRAPOLATED)
+        return Saturation(bubble, liquid, vapor, dew, status, T, dew_temperature, found, more)
 
     def _lacks(self, pair: Pair, request: int) -> str | None:
         if request != STABLE and pair != ("density", "T"):
@@ -230,8 +234,7 @@ class Model(EquationOfState):
         """The two phases of wet rows are `states`, or else those at the liquid's temperature `t`."""
         names = [name for name in out if name not in FLASH_COLUMNS]
         plain = {name: out[name] for name in names if name in PROPERTIES}
-        known = np.where(np.isnan(out["density"]), Status.NO_ROOT, Status.OK).astype(np.uint8)
-        self.derive(out["T"], out["P"], out["density"], out["phase"], known, plain)
+        self.derive(out["T"], out["P"], out["density"], out["phase"], out["status"], plain)
         for name in names:
             if name not in plain:
                 out[name][:] = np.nan
@@ -253,6 +256,9 @@ class Model(EquationOfState):
                 liquid, vapor = sides["liquid"][name], sides["vapor"][name]
                 between = liquid + quality * (vapor - liquid) if PROPERTIES[name].additive else np.nan
                 out[name][wet] = np.where(quality == 0, liquid, np.where(quality == 1, vapor, between))
+            if (OF_ONE_PHASE[name][1] if name in OF_ONE_PHASE else PROPERTIES[name]).correlations:
+                lost = np.isnan(out[name][wet]) & ((name in OF_ONE_PHASE) | (quality % 1 == 0))
+                out["status"][wet[lost]] = Status.EXTRAPOLATED
 
     def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
         states = t = None

@@ -20,6 +20,7 @@ from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
 from fasteos.runtime.formulas import Program, call
 from fasteos.runtime.threads import for_chunks
+from fasteos.status import Phase, Status
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.limits import Limits
@@ -103,6 +104,10 @@ class EquationOfState(Calculator):
         return tuple(name for name, each in PROPERTIES.items() if each.needs <= level)
 
     def _why_not(self, name: str) -> str:
+        if PROPERTIES[name].correlations:
+            return (
+                f"transport correlations are fitted with the reference model's densities, and the model is {self.name}"
+            )
         if self.has_residual_energy:
             return f"it needs the ideal-gas heat capacity, which {self.fluid.name} lacks"
         return f"this {self.name} model does not reach the ideal gas, so it has no Helmholtz energy"
@@ -131,13 +136,20 @@ class EquationOfState(Calculator):
     def derive(
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
-        """Fill `props` for rows that are already solved."""
+        """Fill `props` for rows that are already solved. A row for which a correlation fails is no longer OK."""
         if not props:
             return
         given = self._residual(T, P, density, phase)
         if (names := tuple(props)) not in self._programs:
             self._programs[names] = Program(partial(self._formulas, names), 3 + len(given))
         self._programs[names]([T, P, density, *given], list(props.values()))
+        for name, column in props.items():
+            if PROPERTIES[name].correlations and not 0 < column.min(initial=1) <= column.max(initial=1) < np.inf:
+                lost = ~((column > 0) & (column < np.inf))
+                column[lost], status[lost & (status == Status.OK) & (phase != Phase.TWO_PHASE)] = (
+                    np.nan,
+                    Status.EXTRAPOLATED,
+                )
 
     @cached_property
     def _programs(self) -> dict[tuple[str, ...], Program]:

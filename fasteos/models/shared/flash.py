@@ -26,6 +26,10 @@ T_ROW, P_ROW, DENSITY_ROW, QUALITY_ROW, LIQUID_T_ROW = range(5)
 LOWEST_START = 1e-2  # Pa: thinner states go to the careful solver
 
 
+def pair_option(pair: Pair) -> int:
+    return 8 * KINDS[pair[0]] + KINDS[pair[1]]
+
+
 def _octaves(x: Any) -> Any:
     mantissa, exponent = np.frexp(x)
     return exponent + 2 * mantissa - 2
@@ -109,7 +113,7 @@ class Flasher:
             np.empty(first.size, np.uint8),
             np.empty(first.size, np.uint8),
         )
-        kernel(block, 8 * KINDS[pair[0]] + KINDS[pair[1]], first, second, values, phase, status)
+        kernel(block, pair_option(pair), first, second, values, phase, status)
         return values, phase, status
 
     def _confirm(self, values: Floats, phase: Any, status: Any) -> None:
@@ -216,16 +220,19 @@ class Flasher:
             values[:, rows], phase[rows], status[rows] = again
         return values, phase, status
 
+    def with_starts(self, pair: Pair) -> Floats:
+        """The block for the quick kernel. Two threads that both find it missing build the same one."""
+        if pair not in self.tables:
+            self.tables[pair] = self._block((self._isobar_table if pair[0] == "P" else self._isochore_table)(pair))
+        return self.tables[pair]
+
     def solve(self, pair: Pair, first: Floats, second: Floats) -> tuple[Any, Any, Any]:
         """The kernels' rows of values, the phase and the status."""
         if pair == ("enthalpy", "entropy"):
             return self._from_enthalpy_and_entropy(first, second)
         if pair[1] in ("T", "P"):
             return self._careful(self.mechanical_block, pair, first, second)
-        build = self._isobar_table if pair[0] == "P" else self._isochore_table
-        if pair not in self.tables:  # two threads that both get here build the same table
-            self.tables[pair] = self._block(build(pair))
-        values, phase, status = self._run(pairs.quick, self.tables[pair], pair, first, second)
+        values, phase, status = self._run(pairs.quick, self.with_starts(pair), pair, first, second)
         if (rows := np.flatnonzero(status == Status.NOT_CONVERGED)).size:
             values[:, rows], phase[rows], status[rows] = self._careful(
                 self.tables[pair], pair, first[rows], second[rows]

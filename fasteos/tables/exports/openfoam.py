@@ -1,28 +1,57 @@
-"""The `rho` entry of OpenFOAM's rhoTabulated."""
+"""OpenFOAM's tabulated fluid: the entries of `mixture`, or `rho` alone if that is all that the table holds."""
 
-import json
+from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO
 
 from fasteos.tables.exports.grid import Grid
+from fasteos.tables.exports.request import Export, Request
+
+SECTIONS = {
+    "equationOfState": {"density": "rho"},
+    "thermodynamics": {"enthalpy": "Hs", "cp": "Cp", "cv": "Cv"},
+    "transport": {"viscosity": "mu", "conductivity": "kappa"},
+}
+PROPS = [name for entries in SECTIONS.values() for name in entries][1:]
+THERMO_TYPE = (
+    "thermoType { type heRhoThermo; mixture pureMixture; transport tabulated; thermo hTabulated; "
+    "equationOfState rhoTabulated; specie specie; energy sensibleEnthalpy; }"
+)
 
 
-def write(file: BinaryIO, grid: Grid) -> None:
-    (cold, hot), (low, high) = grid.table.axes.temperature_K, grid.table.axes.pressure_Pa
-    # Quoted and escaped, so that no name can end the comment.
-    lines = [
-        f"// rhoTabulated density of {json.dumps(grid.table.fluid.name)} from the {grid.table.model.name} model "
-        "of fasteos; Pa, K, kg/m3"
-    ]
-    lines += [
-        "rho",
-        "{",
-        f"    low ({low!r} {cold!r});",
-        f"    high ({high!r} {hot!r});",
-        f"    values {grid.P.size} {grid.T.size}",
-        "    (",
-        "",
-    ]
-    file.write("\n".join(lines).encode())
-    for row in grid.nodes.density:
-        file.write(f"        ({' '.join(map(repr, row.tolist()))})\n".encode())
-    file.write(b"    );\n}\n")
+def _table(grid: Grid, name: str, key: str) -> Iterator[str]:
+    (cold, hot), (low, high) = grid.table.axes.x_range, grid.table.axes.y_range
+    yield from (key, "{", f"    low ({low!r} {cold!r});", f"    high ({high!r} {hot!r});")
+    yield from (f"    values {grid.y.size} {grid.x.size}", "    (")
+    yield from (f"        ({' '.join(map(repr, row.tolist()))})" for row in grid.values[name])
+    yield from ("    );", "}")
+
+
+def _lines(grid: Grid) -> Iterator[str]:
+    if not grid.props:
+        yield f"// rhoTabulated density of {grid.request.subject}; Pa, K, kg/m3"
+        yield from _table(grid, "density", "rho")
+        return
+    yield f"// {grid.request.subject}, in SI units. Include this file in the dictionary `mixture`, and use:"
+    yield f"// {THERMO_TYPE}"
+    yield from ("specie", "{", f"    molWeight {1000 * grid.table.fluid.require('molar_mass')[0]:.12g};", "}")
+    for section, entries in SECTIONS.items():
+        yield from (section, "{", *["    Hf 0;", "    Sf 0;"] * (section == "thermodynamics"))
+        yield from (f"    {line}" for name, key in entries.items() for line in _table(grid, name, key))
+        yield "}"
+
+
+def _write(grid: Grid, file: BinaryIO) -> None:
+    file.writelines(f"{line}\n".encode() for line in _lines(grid))
+
+
+def prepare(request: Request) -> Export:
+    request.require([], ("T", "P"))
+    grid = Grid.chosen(request, [] if (lack := request.lack(PROPS)) else PROPS)
+    report = grid.report()
+    if lack:
+        report["warnings"].append(
+            f"This is rho alone. A case also needs molWeight, Hs, Cp, Cv, mu and kappa, and {lack}"
+        )
+    margin = "OpenFOAM stops at a state on the grid's upper edges, so leave a margin above your highest T and P."
+    return Export(partial(_write, grid), report | {"notes": [*[f"Use {THERMO_TYPE}"] * (not lack), margin]})

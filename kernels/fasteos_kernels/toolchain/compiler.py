@@ -52,6 +52,7 @@ def object_code(function: Callable[[Batch], None]) -> bytes:
         result = translate(entry, ARGUMENTS, c_wrapper=True)
         result.library.finalize()
         module = llvm.parse_assembly(result.library.get_llvm_str())
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)  # which a check of ARM changes
     # With everything private and inlined, LLVM sees that nothing raises, and drops the calls into Python.
     for each in module.functions:
         if each.name == result.fndesc.llvm_cfunc_wrapper_name:

@@ -31,11 +31,20 @@ def is_avx2() -> bool:
     return "+avx2" in features and "+avx512f" not in features
 
 
+def triple() -> str:
+    return llvm.get_process_triple()
+
+
+def pack_width() -> int:
+    """Four registers' worth of rows, so that the processor has independent work while it waits for a result."""
+    return 32 if "+avx512f" in processor()[1].split(",") else 16 if is_avx2() else 8
+
+
 def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     name, features = processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
+    target = llvm.Target.from_triple(triple())
     relocation = "static" if target.name.startswith("x86") else "default"
     return target.create_target_machine(
         cpu=name, features=features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True

@@ -10,10 +10,9 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
-from fasteos_kernels.toolchain.target import is_avx2
+from fasteos_kernels.toolchain.target import is_avx2, pack_width
 
-# Several registers' worth of rows, so that the processor has independent work while it waits for a result.
-WIDTH = 16 if is_avx2() else 32
+WIDTH = pack_width()
 DOUBLE = ir.DoubleType()
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
