@@ -27,6 +27,7 @@ code = (pl.col("T") > 304).cast(pl.UInt8) + (pl.col("P") > 7.4e6).cast(pl.UInt8)
 added = {"density": pl.col("P") / pl.col("T"), "phase": code.cat.to(phase), "status": pl.lit("ok", status)}
 pl.scan_parquet(sys.argv[1]).with_columns(**added).sink_parquet("out.parquet", compression="snappy")
 """
+CACHES = "FASTEOS_CACHE_DIR", "XDG_CACHE_HOME"  # kernels are looked for in both
 # The peak of a child starts at its parent's size, so a small process in between does the measuring.
 PEAK = "import resource, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(resource.getrusage(-1).ru_maxrss)"
 
@@ -72,7 +73,7 @@ def main_job(report: Report, folder: Path, unit: int) -> None:
         "the same, of one row (start-up) ": job("one.parquet"),
         "`fasteos run`, reference": job("in.parquet", "--fluid CO2"),
     }
-    times = every_time(folder, commands, 2 * report.rounds)
+    times = every_time(folder, commands, 4 * report.rounds)
     copied = next(iter(times.values()))
     report.sections["run"] = markdown(
         ("command", "best, seconds", "times Polars' best", "times Polars, median of the rounds"),
@@ -80,6 +81,11 @@ def main_job(report: Report, folder: Path, unit: int) -> None:
             [name.strip(), *map(figure, (min(each), min(each) / min(copied), np.median(np.divide(each, copied))))]
             for name, each in times.items()
         ),
+    )
+    copying, copy_start, solving, start = (min(each) for each in list(times.values())[:4])
+    report.sections["run"] += (
+        f"\n\nLess start-up, the `pr` job takes {(solving - start) / (copying - copy_start):.2f} times as "
+        "long as Polars."
     )
 
 
@@ -137,7 +143,7 @@ def start_up(report: Report, folder: Path) -> None:
     rows = []
     for index, (name, line) in enumerate(lines.items()):
         point = functools.partial(
-            call, folder, *FASTEOS, "point", *line.split(), FASTEOS_CACHE_DIR=str(folder / f"cache{index}")
+            call, folder, *FASTEOS, "point", *line.split(), **dict.fromkeys(CACHES, str(folder / f"cache{index}"))
         )
         rows.append([name, *(figure(best_times({0: point}, rounds)[0]) for rounds in (1, report.rounds))])
     report.sections["start"] = markdown(("`fasteos point`, seconds", "the first time, compiling", "after that"), rows)
