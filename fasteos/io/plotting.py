@@ -1,6 +1,8 @@
 """Pictures are drawn without a display, and written like any other output."""
 
 import contextlib
+import re
+import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from fasteos.runtime.atomic import check_writable, replacing
 from fasteos.runtime.guard import Name
 
 FORMATS = ("png", "svg", "pdf", "jpg")
+LETTERS_PER_INCH = 9
 # The label of each quantity's axis, and its unit in SI.
 AXES = {
     "P": ("Pressure, MPa", 1e6),
@@ -36,7 +39,9 @@ def check_picture(path: Name) -> Any:
 @contextlib.contextmanager
 def figure(path: Name, title: str, inches: tuple[float, float], reads: Iterable[Name | None] = ()) -> Iterator[Any]:
     picture = check_picture(path)(figsize=inches, layout="constrained")
-    picture.suptitle(title, parse_math=False)  # a fluid's name is the user's text, not TeX
+    # A composition is long, and breaks after its commas.
+    lines = textwrap.fill(re.sub(r",(?=[A-Za-z])", ", ", title), round(LETTERS_PER_INCH * inches[0]))
+    picture.suptitle(lines, parse_math=False)  # a fluid's name is the user's text, not TeX
     yield picture
     with replacing(Path(path), reads=reads) as file:
         picture.savefig(file, format=Path(path).suffix[1:].lower(), dpi=110)
