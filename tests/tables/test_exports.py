@@ -114,7 +114,8 @@ def test_openfoam_parses_it(tmp_path):
     table("nitrogen").export(tmp_path / "n2", "openfoam", shape=(3, 2))
     (tmp_path / "case").write_text('mixture\n{\n#include "n2"\n}\n')
     command = "foamDictionary", "-entry", "mixture.transport.kappa.low", "-value", tmp_path / "case"
-    assert subprocess.check_output(command, text=True, env=os.environ).split()[-4:] == ["(", "100000", "200", ")"]
+    environment = {"WM_PROJECT_DIR": "/usr/share/openfoam"} | dict(os.environ)  # Debian's package does not set it
+    assert subprocess.check_output(command, text=True, env=environment).split()[-4:] == ["(", "100000", "200", ")"]
 
 
 def test_a_table_of_density_alone_says_what_else_is_needed(cli):
