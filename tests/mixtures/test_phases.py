@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from CoolProp import CoolProp as coolprop
+from thermo import PRMIX, SRKMIX
 
 import fasteos
 from fasteos import Phase, Status
@@ -82,6 +83,21 @@ def test_two_phases_agree_with_coolprop_through_a_glide():
         assert [found.density, *found.properties.values()] == pytest.approx(
             [state.rhomass(), share, state.hmass(), state.smass()], rel=1e-5
         )
+
+
+@pytest.mark.parametrize(("model", "equation"), [("pr", PRMIX), ("srk", SRKMIX)])
+def test_water_condenses_beside_a_trace_that_it_all_but_excludes(model, equation):
+    """Decane's ln K is below -200. The liquid is pure water, so it has the fugacity of the water in the gas."""
+    shares, T, P = {"Methane": 0.999 - 1e-8, "n-Decane": 1e-8, "Water": 1e-3}, 240.0, 5e6
+    kij = "methane/decane=0,methane/water=0.5,decane/water=0.5"
+    found = fasteos.load(fasteos.Mixture(shares), model=model, kij=kij).solve(T, P, props=["vapor_fraction"])
+    assert (found.status, found.phase) == (Status.OK, Phase.TWO_PHASE)
+    fluids = [fasteos.load(name, model).fluid for name in shares]
+    constants = {f"{key}s": [getattr(each, key) for each in fluids] for key in ("Tc", "Pc", "omega")}
+    constants["kijs"] = [[0, 0, 0.5], [0, 0, 0.5], [0.5, 0.5, 0]]
+    water = 1 - 0.999 / float(found["vapor_fraction"])
+    gas, liquid = (equation(T=T, P=P, zs=x, **constants) for x in ([1 - water - 1e-8, 1e-8, water], [0, 0, 1.0]))
+    assert gas.fugacities_g[2] == pytest.approx(liquid.fugacities_l[2], rel=1e-5)
 
 
 def test_what_is_flagged():

@@ -17,7 +17,7 @@ from fasteos_kernels.mixtures.phases import DELTA, LOG_FUGACITY
 Columns = dict[str, Any]
 SUBSTITUTIONS, MOST_STEPS = 14, 120
 NOISE = 1e-12  # of a Gibbs energy over R T
-LARGEST_LOG = 200.0
+LARGEST_LOG = 650.0  # nearly all that a float holds: by a cubic, ln K of decane in cold water is below -300
 NUDGE = 1e-7  # moles, in one mole
 
 
