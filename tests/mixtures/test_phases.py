@@ -75,6 +75,21 @@ def test_no_split_is_missed(text, model, temperatures, pressures):
     ).all()
 
 
+@pytest.mark.parametrize(
+    ("text", "model", "T", "P"),
+    [
+        ("water=95.28,nonane=4.72", "reference", 651.41, 17.179e6),
+        ("heptane=96.64,helium=3.36", "reference", 586.32, 4.1686e6),
+        ("H2S=95.7,heptane=1.85,water=2.45", "gerg2008", 382.62, 8.6433e6),
+        ("water=96.26,octane=2.27,nonane=1.47", "pr", 690.97, 21.945e6),
+    ],
+)
+def test_splits_near_a_critical_point_that_wilson_does_not_lead_to(text, model, T, P):
+    gas = fasteos.load(text, model)
+    assert least_distance(gas, np.array([T]), np.array([P])) < -1e-3
+    assert gas.solve(T, P).phase == Phase.TWO_PHASE
+
+
 def test_two_phases_agree_with_coolprop_through_a_glide():
     gas, state = fasteos.load("R454B"), coolprop.AbstractState("HEOS", "R454B.mix")
     for share in (0.01, 0.5, 0.99):

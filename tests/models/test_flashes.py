@@ -33,6 +33,25 @@ def test_every_pure_fluid_comes_back_by_every_pair(name):
     assert np.allclose(eos.flash(P=wet["P"], quality=wet["quality"]).T, wet["T"], rtol=1e-9, atol=0)
 
 
+@pytest.mark.parametrize(
+    ("fluid", "T", "density"),
+    [
+        ("Fluorine", 54.54447, 1700.1846),  # cv is negative not far off, where the search passes
+        ("Fluorine", 55.84285, 1691.8098),
+        ("R1243zf", 376.93101, 414.0975),  # these have a very flat critical isotherm
+        ("R245fa", 427.011, 520.0),
+        ("m-Xylene", 616.891, 283.5),
+    ],
+)
+def test_where_an_equation_is_odd(fluid, T, density):
+    inputs = {
+        key: coolprop.PropsSI(each, "T", T, "D", density, fluid) for key, each in KEYS.items() if key != "quality"
+    }
+    for pair in SEARCHED:
+        found = fasteos.load(fluid).flash(**{key: inputs[key] for key in pair})
+        assert found.status == Status.OK and (found.T, found.density) == pytest.approx((T, density), rel=1e-6), pair
+
+
 @pytest.mark.parametrize(("fluid", "model"), [("CO2", "pr"), ("water", "srk"), ("propane", "bwr"), ("CO2", "vdw")])
 def test_other_models_come_back_too(fluid, model):
     eos = fasteos.load(fluid, model)

@@ -54,15 +54,19 @@ class _Trials(Descent):
 
 def _starts(rule: Rule, T: Floats, z: Floats, feed: Floats) -> tuple[Any, Floats, Any, Any]:
     """The feed, ln K and branch of each trial: a vapour and a liquid by Wilson's K, an ideal gas over a dense
-    feed, and each component that could condense alone.
+    feed, and each component that could condense alone. Near a critical point the other phase can be much like the
+    feed, or a component just too warm to condense, so those have starts too.
 
     Last come the feeds in which such a component has no liquid.
     """
-    P, log_fugacity, dense = feed[PRESSURE], feed[LOG_FUGACITY:], np.flatnonzero(feed[DELTA] > 0.6)
+    P, log_fugacity, delta = feed[PRESSURE], feed[LOG_FUGACITY:], feed[DELTA]
     Tc, Pc, omega, _ = rule.starting_values.T[..., None]
+    critical = (abs(T / total(z * Tc) - 1.12) < 0.2) & (delta > 0.25) & (delta < 1.7)
+    near, dense = np.flatnonzero(critical), np.flatnonzero(critical | (delta > 0.6))
     wilson = np.clip(np.log(Pc / P) + 5.373 * (1 + omega) * (1 - Tc / T), -100, 100)
     activity = z * np.exp(log_fugacity - wilson)
-    component, rows = np.nonzero((activity > LEAST_ACTIVITY * np.minimum(T / Tc, 1) ** 4) & (1.1 * Tc > T) & (z < 1))
+    condensing = (activity > LEAST_ACTIVITY * np.minimum(T / Tc, 1) ** 4) & (1.1 * Tc > T)
+    component, rows = np.nonzero((condensing | critical & (abs(T / Tc - 1.2) < 0.15)) & (z > 0) & (z < 1))
     alone = np.zeros((len(z), rows.size))
     alone[component, np.arange(rows.size)] = 7 - np.log(z[component, rows])
     every, frozen = (
@@ -71,9 +75,9 @@ def _starts(rule: Rule, T: Floats, z: Floats, feed: Floats) -> tuple[Any, Floats
     )
     liquid = rule.trial(T[rows[frozen]], P[rows[frozen]], np.eye(len(z)).take(component[frozen], 1), LIQUID)[DELTA] > 1
     return (
-        np.concatenate([every, dense, every, rows]),
-        np.hstack([wilson, log_fugacity[:, dense].clip(-100, 100), -wilson, alone]),
-        np.repeat([VAPOR, LIQUID], [T.size + dense.size, T.size + rows.size]),
+        np.concatenate([every, dense, every, near, rows]),
+        np.hstack([wilson, log_fugacity[:, dense].clip(-100, 100), -wilson, -wilson[:, near] / 3, alone]),
+        np.repeat([VAPOR, LIQUID], [T.size + dense.size, T.size + near.size + rows.size]),
         rows[frozen[~liquid]],
     )
 

@@ -55,9 +55,12 @@ class CoexistingModel(Model):
         # The integrals fail where an equation is singular inside the dome, as those of CO2 and water are.
         agrees = (abs(polished / states[1:, near] - 1) < solver_noise(distance[near])).all()
         states[1:, near] = polished if agrees else states[1:, near]
-        # From the last of those, the dome narrows as the root of the distance.
-        last = np.flatnonzero(~tip)[0]
-        start = middle + (states[1:, last, None] - middle) * np.sqrt(distance[tip] / distance[last])
+        # From the last of those, the dome narrows as a power of the distance: a half, or a quarter where the
+        # equation has a very flat critical isotherm, as those of D5 and R245fa do.
+        last, _ = two = [np.flatnonzero(distance >= each)[0] for each in (TIP, 4 * TIP)]
+        widths = np.log(states[1, two] - states[2, two])
+        power = np.fmax(np.fmin(np.diff(widths) / np.diff(np.log(distance[two])), 0.5), 0.25) if agrees else 0.5
+        start = middle + (states[1:, last, None] - middle) * (distance[tip] / distance[last]) ** power
         states[1:, tip] = near_critical(self.equation, middle, t[tip], *start) if agrees else start
         states[0, near | tip] = self.equation.pressure(t[near | tip], states[2, near | tip])
         return np.vstack([states, t])

@@ -129,7 +129,8 @@ def across_isochores(
         low, high = where(too_dense, low, density), where(too_dense, density, high)
         step = where(guided, -miss / slope, where(too_dense, where(dense, -0.1, -3.0), 3.0))
 
-        noise = 1e-15 * (abs(Y.value) + abs(Y.by_t) * (1.0 + abs(X.value / X.by_t)) + abs(Y.by_density))
+        blur = where(matched, abs(X.value / X.by_t), 0.0)  # of t. A search that fails can end where by_t vanishes
+        noise = 1e-15 * (abs(Y.value) + abs(Y.by_t) * (1.0 + blur) + abs(Y.by_density))
         done = guided & ((abs(step) < 1e-14) | (abs(miss) < noise) | (abs(step) < 1e-11) & (abs(step) > 0.5 * previous))
         stuck = (high - low < 1e-15 * density) | (low >= surface.densest) | (high <= LOWEST_DENSITY)
         if second == PRESSURE:  # at the edge of the dome, the liquid's stiffness counts and not the vapour's
