@@ -38,6 +38,11 @@ def _numbers(value: Any) -> Floats:
         raise FasteosError(f"The inputs must be real numbers: {error}.") from None
 
 
+def _unnamed(labelled: Any) -> Any:
+    labelled.name = None  # xarray takes a Dask array's key for a name
+    return labelled
+
+
 def _from_xarray(values: tuple[Any, ...], labelled: list[Any]) -> tuple[tuple[Any, ...], Restore]:
     """Pair the values by dimension name, not by position."""
     xarray = sys.modules["xarray"]
@@ -47,7 +52,7 @@ def _from_xarray(values: tuple[Any, ...], labelled: list[Any]) -> tuple[tuple[An
         raise FasteosError(f"The inputs' coordinates differ; align them first. {error}") from None
     dimensions, coordinates = aligned[0].dims, {name: axis for each in aligned for name, axis in each.coords.items()}
     values = tuple(aligned.pop(0) if isinstance(value, xarray.DataArray) else value for value in values)
-    return values, lambda array: xarray.DataArray(array, coordinates, dimensions)
+    return values, lambda array: _unnamed(xarray.DataArray(array, coordinates, dimensions))
 
 
 def _unlabel(values: tuple[Any, ...]) -> tuple[tuple[Any, ...], Restore]:

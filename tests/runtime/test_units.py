@@ -86,6 +86,7 @@ def test_chunked_arrays_stay_lazy():
     assert result["z"].chunks and result.density.dims == ("x", "y", "z") and result.status.dtype == np.uint8
     assert result.density.values == pytest.approx(np.full((4, 3, 5), EXPECTED), rel=1e-9) and not result.status.any()
     assert bare.compute() == pytest.approx(np.full((4, 3), EXPECTED), rel=1e-9)
+    assert result.density.name is None
 
 
 def test_an_expression_takes_only_numbers():
