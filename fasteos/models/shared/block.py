@@ -112,7 +112,8 @@ def melting_section(melting: dict[str, Any] | None, coldest: float, hottest: flo
     if melting is None:
         return None
     T, step = np.linspace(coldest, hottest, 2000, retstep=True)
-    T = np.union1d(T, np.clip([piece["from_K"] for piece in melting["pieces"]], coldest, hottest))  # it may jump there
+    jumps = np.clip([piece["from_K"] for piece in melting["pieces"]], coldest, hottest)
+    T = np.array(sorted({*T.tolist(), *jumps.tolist()}))  # np.union1d would import numpy.ma, which slows the start
     pressure = np.minimum(melting_pressure(melting, T), 1e15)
     if not (inside := pressure[:-1] < highest_pressure).any():
         return None
