@@ -103,7 +103,9 @@ def sections(quick: bool) -> dict[str, str]:
         for name, seconds in times.items()
     )
     table = markdown(("work", "operations a row", "limit, ns", "measured, ns", "% of the peak"), rows)
-    return {"arithmetic": f"The core's peak is {figure(rate)} operations a nanosecond.\n\n{table}"}
+    return {
+        "arithmetic": f"On {measure.hardware()}, a core's peak is {figure(rate)} operations a nanosecond.\n\n{table}"
+    }
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures fasteos beside its peers. The full run takes about 20 minutes and 8 GB of disk."""
+"""Measures fasteos beside its peers. The full run takes about 30 minutes and 8 GB of disk."""
 
 import measure  # first, as it sets the import path
 

@@ -49,8 +49,10 @@ def _compare(model: str, rows: int, rounds: int) -> list[str]:
 
 
 def sections(quick: bool) -> dict[str, str]:
-    rows = [_compare(model, *((100_000, 2) if quick else (8_000_000, 30))) for model in ("pr", "reference")]
-    return {"threads": markdown(("speed of two threads", "over one thread", "over two processes"), rows)}
+    # Half of the output is over 32 MiB too. Below that, glibc would spare the processes alone their page faults.
+    rows = [_compare(model, *((100_000, 2) if quick else (10_000_000, 30))) for model in ("pr", "reference")]
+    table = markdown(("speed of two threads", "over one thread", "over two processes"), rows)
+    return {"threads": f"On {measure.hardware()}.\n\n{table}"}
 
 
 if __name__ == "__main__":

@@ -2,10 +2,9 @@
 
 import importlib
 import sys
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 MOVED = {
     "arrays": "runtime.arrays",
@@ -22,10 +21,15 @@ MOVED = {
 }
 
 
-class MovedModules(MetaPathFinder, Loader):
+class MovedModules:
+    """A finder and its loader. Their base classes are slow to import."""
+
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         package, _, inner = name.partition(".")
-        return ModuleSpec(name, self) if package == "fasteos" and inner in MOVED else None
+        return ModuleSpec(name, cast(Any, self)) if package == "fasteos" and inner in MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = importlib.import_module(f"fasteos.{MOVED[module.__name__.partition('.')[2]]}")
