@@ -5,7 +5,7 @@ from pathlib import Path
 from fasteos.io.plotting import figure
 
 EXACT = 1e-13  # errors below this are drawn at it
-LABELS_BELOW = {"fasteos bwrs", "CoolProp TTSE", "thermo PR"}
+LABELS_BELOW = {"fasteos bwrs", "CoolProp BICUBIC", "thermo PR"}
 
 
 def draw(points: dict[str, tuple[float, float]], path: Path) -> None:

@@ -157,9 +157,7 @@ def sections(quick: bool) -> dict[str, str]:
         main_job(report, folder, unit)
         mixed_fluids(report, folder, unit)
         growth(report, folder, unit)
-    return report.sections | {
-        name: f"On {measure.hardware()}.\n\n{report.sections[name]}" for name in ("run", "start")
-    }
+    return report.sections | {name: f"On {measure.hardware()}.\n\n{report.sections[name]}" for name in ("run", "start")}
 
 
 if __name__ == "__main__":
