@@ -12,7 +12,6 @@ FOOT = 12 * INCH
 PSI = POUND * GRAVITY / INCH**2
 MERCURY, WATER = 133322.387415, 1000 * GRAVITY  # Pa for each metre of height, by convention
 BTU_PER_POUND, CALORIE = 2326.0, 4.1868  # J/kg and J, of the International Table
-_PLAIN = re.compile(r"(?!.*(?:per|degr|grad|abs))[a-z0-9]*", re.IGNORECASE | re.ASCII)
 
 
 class Unit(NamedTuple):
@@ -48,8 +47,6 @@ class Unit(NamedTuple):
 
 def _key(text: str) -> str:
     """Only letters and digits, so that kg/m3, kg_m3, kg m-3 and kg/m<SUP>3</SUP> are one spelling."""
-    if _PLAIN.fullmatch(text):  # as are most of the spellings below, which every command reads as it starts
-        return text
     text = unicodedata.normalize("NFKC", re.sub(r"<[^>]*>|[º˚°]", "", text)).replace("\N{GREEK SMALL LETTER MU}", "u")
     text = re.sub(
         r"(?<=[A-Za-z])[\^{(*]*[-−]1\b|(?<![a-z])(per|degrees?|degr[eé]s?|grad|abs(olute?|olue?s?)?)(?![a-z])",
