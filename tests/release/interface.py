@@ -10,7 +10,20 @@ import click
 import fasteos
 from fasteos.cli import main
 
-ELSEWHERE = ("tables.lookup.density", "tables.lookup.solve", "models.mism.alkanol_set")
+ELSEWHERE = (
+    "tables.lookup.density",
+    "tables.lookup.solve",
+    "tables.lookup.flash",
+    "models.mism.alkanol_set",
+    "models.mixtures.model.MixtureModel",
+    "batch.jobs.Options",
+    "batch.jobs.StrictFailure",
+    "coolprop.ExtrapolationWarning",
+    "coolprop.PhaseSI",
+    "coolprop.Props1SI",
+    "coolprop.PropsSI",
+    "coolprop.set_reference_state",
+)
 
 
 def resolve(path):
