@@ -24,7 +24,7 @@ class Quantity:
     _: KW_ONLY
     word: str = ""  # what messages call it, if not by its name
     symbols: tuple[str, ...] = ()  # other names for it in options
-    headers: str = ""  # a pattern for how its column's header starts, if not with its name
+    headers: str = ""  # a pattern for how its column's header starts, if not with its name or one in words.toml
     translations: str = ""  # a pattern for a word that names it anywhere in a header, without accents
     flag: str = ""  # of --FLAG-col and --FLAG-unit, if it has options of its own
     needs_unit: bool = False  # a column without a unit is refused, not taken as SI
@@ -128,70 +128,15 @@ def _transport(name: str, dimension: str, formula: Callable[..., Floats], *corre
 _ANY, _SURFACE, _RESIDUAL, _IDEAL = Needs.DENSITY, Needs.PRESSURE_SURFACE, Needs.RESIDUAL_ENERGY, Needs.IDEAL_GAS
 _ENERGY: dict[str, Any] = {"signed": True, "additive": True}
 _ROWS = (
-    Quantity(
-        "T",
-        "temperature",
-        word="temperature",
-        symbols=("temp",),
-        headers=r"temp[eé]ratur[ea]?|temp|t",
-        translations=r"temp(eratu+r[ea]?)?\b|температур|温度|온도",
-        flag="t",
-    ),
-    Quantity(
-        "P",
-        "pressure",
-        word="pressure",
-        headers=r"pressure|press|pres|p",
-        translations=r"\bpress?\b|pressure|druck\b|pression|presion|pressao|\bdruk\b|tryck\b|давлен|压力|圧力|압력",
-        flag="p",
-    ),
-    Quantity(
-        "density",
-        "density",
-        symbols=("rho", "D"),
-        headers=r"(?:(?:mass|molar|specific|amount)[ _]?)?density|dens|rho|\N{GREEK SMALL LETTER RHO}",
-        translations=r"dichte\b|masse volumique|densidad|densita\b",
-        needs_unit=True,
-    ),
-    Quantity(
-        "quality",
-        "fraction",
-        symbols=("Q", "x"),
-        headers=r"(?:(?:vapou?r|steam)[ _]?)?quality|dryness(?:[ _]fraction)?|q|x",
-        translations=r"dampfgehalt|\btitre\b",
-    ),
+    Quantity("T", "temperature", word="temperature", symbols=("temp",), flag="t"),
+    Quantity("P", "pressure", word="pressure", flag="p"),
+    Quantity("density", "density", symbols=("rho", "D"), needs_unit=True),
+    Quantity("quality", "fraction", symbols=("Q", "x")),
     _derived("molar_density", "molar density", _ANY, lambda s: s.density / s.molar_mass),
-    _derived("z", "number", _ANY, lambda s: s.Z, headers=r"compressibility[ _]factor|z[ _-]?factor|z"),
-    _derived(
-        "enthalpy",
-        "energy",
-        _IDEAL,
-        lambda s: s.R * s.T * (s.energy[1] + s.Z),
-        symbols=("h",),
-        headers=r"(?:specific[ _])?enthalpy|hmass|h",
-        translations=r"enthalpie|entalpia",
-        **_ENERGY,
-    ),
-    _derived(
-        "entropy",
-        "entropy",
-        _IDEAL,
-        lambda s: s.R * (s.energy[1] - s.energy[0]),
-        symbols=("s",),
-        headers=r"(?:specific[ _])?entropy|smass|s",
-        translations=r"entropie|entropia",
-        **_ENERGY,
-    ),
-    _derived(
-        "internal_energy",
-        "energy",
-        _IDEAL,
-        lambda s: s.R * s.T * s.energy[1],
-        symbols=("u",),
-        headers=r"(?:specific[ _])?internal[ _-]?energy|umass|u",
-        translations=r"innere energie|energie interne",
-        **_ENERGY,
-    ),
+    _derived("z", "number", _ANY, lambda s: s.Z),
+    _derived("enthalpy", "energy", _IDEAL, lambda s: s.R * s.T * (s.energy[1] + s.Z), symbols=("h",), **_ENERGY),
+    _derived("entropy", "entropy", _IDEAL, lambda s: s.R * (s.energy[1] - s.energy[0]), symbols=("s",), **_ENERGY),
+    _derived("internal_energy", "energy", _IDEAL, lambda s: s.R * s.T * s.energy[1], symbols=("u",), **_ENERGY),
     _derived("gibbs", "energy", _IDEAL, lambda s: s.R * s.T * (s.energy[0] + s.Z), **_ENERGY),
     _derived("cp", "entropy", _IDEAL, lambda s: s.cp),
     _derived("cv", "entropy", _IDEAL, lambda s: s.cv),

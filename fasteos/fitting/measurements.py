@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fasteos import vocabulary
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.io.columns import Column, column_named, find_column
@@ -25,22 +26,13 @@ from fasteos.runtime.arrays import Floats
 from fasteos.wording import list_names
 
 MOST_ROWS = 5_000_000
-# Columns that tell one substance from another. One equation for all of them would be nonsense.
-_SUBSTANCE_COLUMNS = ("sample", "fluid", "substance", "compound", "gas", "mixture")
 
 
 # The ways in which a file can give a density, the most direct first.
 DENSITY = replace(QUANTITIES["density"], flag="density")
-VOLUME = Quantity(
-    "volume", "volume", headers=r"(?:(?:molar|specific)[ _]?)?volume|vm|v", flag="density", needs_unit=True
-)
+VOLUME = Quantity("volume", "volume", flag="density", needs_unit=True)
 DENSITIES = (DENSITY, VOLUME, replace(QUANTITIES["z"], flag="density", word="compressibility factor"))
-UNCERTAINTY = Quantity(
-    "uncertainty",
-    "uncertainty",
-    headers=r"uncertainty|u[_(](?:rho|density|\N{GREEK SMALL LETTER RHO})\)?|sigma",
-    flag="uncertainty",
-)
+UNCERTAINTY = Quantity("uncertainty", "uncertainty", flag="uncertainty")
 
 
 @dataclass(frozen=True)
@@ -112,7 +104,11 @@ def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str
             )
         keep &= matches
     for name in frame.columns:
-        if name.lower() in _SUBSTANCE_COLUMNS and name not in named and frame.schema[name] == pl.String:
+        if (
+            name.lower() in vocabulary.table("fluids")["columns"]
+            and name not in named
+            and frame.schema[name] == pl.String
+        ):
             values = frame[name].filter(keep).str.strip_chars().drop_nulls().unique(maintain_order=True).to_list()
             if 1 < len(values) <= keep.sum() / 2:  # a different value in every row is a row's label
                 found = f"{origin} holds {len(values)} values of {name!r}: {list_names(values, 6)}."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fasteos import vocabulary
 from fasteos.errors import FasteosError
 from fasteos.io.columns import Column
 from fasteos.io.meaning import Fit, header_unit, read_header
@@ -19,11 +20,7 @@ _NINES = [float("9" * digits + ending) for digits in range(3, 8) for ending in (
 MISSING_CODES = np.array(
     [*_NINES, *(-each for each in _NINES), -99, -99.9, -99.99, -999.25, 6999, -6999, 32767, -32768]
 )
-_SUMMARIES = (
-    r"(?i)^\W*(grand |sub-?|zwischen|gesamt|sous-)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|mean|average|avg"
-    r"|mittel(wert)?|durchschnitt|moyenne|promedio|media|median|m[iía][nx](imum|imo)?|st(d|\.)? ?(dev(iation)?)?"
-    r"|count|итого|合計|合计|平均)\W*$"
-)
+_SUMMARIES = rf"(?i)^\W*({vocabulary.alternatives('rows', 'totals')})\W*$"
 SUMMARY_ROWS = 12  # a table ends in at most so many
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fasteos import vocabulary
 from fasteos.errors import FasteosError
 from fasteos.io.columns import resembles
 from fasteos.io.meaning import is_any_unit, words
@@ -16,13 +17,8 @@ TITLE_ROWS = 200
 LINES_BELOW = 8  # of descriptions, units and the like, between a header and its numbers
 Rows = Sequence[Sequence[str]]
 Places = list[tuple[str, list[int]]]  # for each quantity, its dimension and the columns that resemble it
-# What loggers write under a header to say how each column was sampled.
-_PROCESSING = re.compile(
-    r"avg|smp|min|max|std|tot|wvc|mean|average|sample|inst\w*|raw|mittel\w*|moy\w*|float\d*|double|"
-)
-_LABELS = re.compile(
-    r"descri\w*|beschreibung|bezeichnung|(eng\w* )?units?|einheit(en)?|unites?|(data )?type|tag( ?name)?"
-)
+_SAMPLING = vocabulary.pattern("rows", "sampling")  # how each column was sampled
+_LABELS = vocabulary.pattern("rows", "labels")
 
 
 @dataclass(frozen=True)
@@ -66,7 +62,7 @@ def _is_annotation(row: Sequence[str], places: Places) -> bool:
         return False
     cells = [words(cell) for cell in _state_cells(row, places)]
     ruler = not re.search(r"[^-=_*+|\s]", "".join(row))
-    return ruler or bool(_LABELS.fullmatch(words(row[0]))) or (any(cells) and all(map(_PROCESSING.fullmatch, cells)))
+    return ruler or bool(_LABELS.fullmatch(words(row[0]))) or (any(cells) and all(map(_SAMPLING.fullmatch, cells)))
 
 
 def _lines_below(rows: Rows, index: int, places: Places) -> tuple[Sequence[str], Sequence[str], int]:
@@ -78,7 +74,7 @@ def _lines_below(rows: Rows, index: int, places: Places) -> tuple[Sequence[str],
     for each in below:
         if not units and _is_units(rows[each], places):
             between = (rows[other] for other in below if other < each)
-            description = next((row for row in between if not all(map(_PROCESSING.fullmatch, map(words, row)))), [])
+            description = next((row for row in between if not all(map(_SAMPLING.fullmatch, map(words, row)))), [])
             units, start = rows[each], each + 1
         elif _is_annotation(rows[each], places):
             start = each + 1

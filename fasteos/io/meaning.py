@@ -6,6 +6,7 @@ import unicodedata
 from enum import IntEnum
 from typing import NamedTuple
 
+from fasteos import vocabulary
 from fasteos.quantities import QUANTITIES, Quantity
 from fasteos.units import UNITS, Unit, as_gauge, find_unit, says_absolute
 
@@ -29,30 +30,9 @@ class Reading(NamedTuple):
     unit_text: str = ""  # if it is not known
 
 
-# Words that make a temperature or a pressure another one than that of the state.
-_OTHER_QUANTITY = re.compile(
-    r"""
-    crit|krit|reduc|reduz|reduit|diff|drop|delta|δ|∆|uncert|incert|unsicher|error|erreur|fehler|abweich|ecart|verlust
-    |\bloss|\bperte|\brise\b|vapou?r\ ?pres|\bsat|satura|sattig|partial|partiel|\bdew|boil(?!er)|melt|freez|siede
-    |wet\ ?bulb|\bt?wbt?\b|\bwet\b|feuchtkugel|humide|humedo|umido|natte\ bol|taupunkt|rosee|rocio|rugiada|dauw
-    |\b(t?dp|dpt|dwpt|td|dt|frost)\b|\bset|setp|\bsp\b|\bsv\b|soll|consign|target|demand|limit|alarm|grenz|seuil
-    |sea\ ?level|\b(p?msl[pa]?|slp|qnh|qff|nn|nhn|pmer)\b|altimeter|meeres|niveau\ (de\ la\ )?mer|nivel\ del\ mar
-    |\b(min|max)(im\w*)?\b|\b[tp]m(in|ax)\b|\b(log|ln|std|sd|stdev|stddev|sigma)\b|deviation|offset|tendency|gradient
-    |dynami|velocity\ pres|staudruck|superheat(?!er|ed)|subcool|uberhitzung|surchauffe\b|chill\b|heat\ index|feels
-    |apparent|potential|virtual|modulus|stress|strength|fugacity|pseudo|\bd\ [pt]\b
-    """,
-    re.VERBOSE,
-)
-_GAUGE = re.compile(
-    r"(?<!strain )(gauge|\bgage)|relati[vf]|\brel\b|\bprel\b|u(e)?berdruck|\bp ?(g|e|u|ue|eff)\b|\beff(ective|ectif)?\b"
-    r"|manometri|overpressure|surpression|overdruk|overtryck|избыт|表压"
-)
-_ABSOLUTE = re.compile(r"\bp?abs\b|absol|assolut")
-# Instruments' tags and loggers' shorthand, which count only beside a unit.
-_TAGS = {
-    "temperature": r"\bt([a-z]{0,2}|air|amb|gas|out)\b|te?mp|\bdry ?bulb|\bdbt?\b|trocken|\bsec(he|o)?\b|\brtd|thermo",
-    "pressure": r"\bp([a-z]{0,2}|amb|atm|abs|rel|gas|out)\b|\bpre?s|\bbaro|\bbp\b|\bqfe\b",
-}
+_OTHER_QUANTITY = vocabulary.pattern("headers", "other_quantity")
+_GAUGE = vocabulary.pattern("headers", "gauge")
+_ABSOLUTE = vocabulary.pattern("headers", "absolute")
 _UNIT_BEFORE = re.compile(r"(?i)[\W_](k?j|m?w|k?g|m|mol|s|per|lb|btu|1|k)[_/]$")
 
 
@@ -114,13 +94,18 @@ def _read_unnamed(quantity: Quantity, header: str) -> Reading | None:
     """A header that does not start with the quantity's name."""
     dimension = quantity.dimension
     name, unit = _split_unit(dimension, header)
-    unit, text, tags = _qualified(dimension, unit, name, header), words(name), _TAGS.get(dimension)
+    unit, text, tags = (
+        _qualified(dimension, unit, name, header),
+        words(name),
+        vocabulary.alternatives("shorthand", dimension),
+    )
+    translations = quantity.translations or vocabulary.alternatives("translations", quantity.name)
     if tags and len(header) > 1 and (alone := find_unit(dimension, header)):  # one letter would match too much
         return Reading(Fit.UNIT_ALONE, alone)
     if len(quantity.label) > 1 and quantity.label in header.lower():
         fit = Fit.DESCRIBED if unit else Fit.VAGUE
-    elif quantity.translations and re.search(quantity.translations, text):
-        fit = Fit.TRANSLATED if unit or re.fullmatch(rf"(?:{quantity.translations})", text) else Fit.VAGUE
+    elif translations and re.search(translations, text):
+        fit = Fit.TRANSLATED if unit or re.fullmatch(rf"(?:{translations})", text) else Fit.VAGUE
     elif tags and unit and text and header not in (each.column for each in QUANTITIES.values()):
         # The unit must be all of it: not the K of J/(kg K), nor the c of a channel's name.
         if name.count("(") + name.count("[") > name.count(")") + name.count("]") or _UNIT_BEFORE.search(name):
@@ -136,7 +121,8 @@ def _read_unnamed(quantity: Quantity, header: str) -> Reading | None:
 @functools.lru_cache(maxsize=4096)
 def read_header(quantity: Quantity, header: str) -> Reading | None:
     dimension, header = quantity.dimension, header[:200].strip().lstrip("#% ")
-    match = re.match(rf"(?i:{quantity.headers or re.escape(quantity.name)})(?![a-z])(.*)", header, re.DOTALL)
+    names = quantity.headers or vocabulary.alternatives("names", quantity.name) or re.escape(quantity.name)
+    match = re.match(rf"(?i:{names})(?![a-z])(.*)", header, re.DOTALL)
     if match and match.start(1) < 3 and match[1][:1].isalnum():
         match = None  # TF, P1 or Tc: a short name needs a separator
     if not match:

@@ -4,19 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from fasteos import vocabulary
+
 _ALKANES = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non", "dec", "undec", "dodec")
-_QUALIFIERS = (
-    r"liquid|liquefied|liq|gaseous|gas|vapou?r|supercritical|compressed|dry|anhydrous|pure|ultrapure|distilled"
-    r"|de[-]?ioni[sz]ed|demineralized|demineralised|demin|di|fresh|saturated|superheated|cryogenic|refrigerant"
-)
-_TRADE = (
-    r"freon|genetron|suva|forane|solkane|frigen|arcton|klea|solstice|opteon|refrigerant|hcfo|hcfc|hfc|hfo|cfc|pfc|hc"
-)
-_NOT_PURE = re.compile(
-    r"incomp::|%|brine|sea ?water|salt ?water|saline|solution|aqueous|\baq\b|antifreeze|coolant|humid air|moist air"
-    r"|(glycol|ethanol|ammonia|libr|nacl|cacl2)\W*(in |and )?(water|h2o)|water\W*(and )?\w*\W*(glycol|libr)"
-    r"|\b(m[ep]g|aeg|apg)\b|hydrochloric acid|\boil\b|diesel|gasoline|petrol|kerosene|jet ?(a|fuel)|milk"
-)
 
 
 def normalise(name: str) -> str:
@@ -29,11 +19,10 @@ def plainer(name: str) -> Iterator[str]:
     name = unicodedata.normalize("NFKC", name).strip()
     yield name
     yield (name := re.sub(r"(?i)^(heos|refprop)::|\.(fld|ppf)$", "", name))
-    while (
-        bare := re.sub(rf"(?i)^({_QUALIFIERS})[\s_-]+|[\s_,-]+\(?({_QUALIFIERS})\)?$|\s*\([lgv]\)$", "", name)
-    ) != name:
+    states, brands = (vocabulary.alternatives("fluids", key) for key in ("states", "brands"))
+    while (bare := re.sub(rf"(?i)^({states})[\s_-]+|[\s_,-]+\(?({states})\)?$|\s*\([lgv]\)$", "", name)) != name:
         yield (name := bare)
-    if trade := re.fullmatch(rf"(?i)(?:{_TRADE})\W*R?\W*(C?\d.*)", name):
+    if trade := re.fullmatch(rf"(?i)(?:{brands})\W*R?\W*(C?\d.*)", name):
         yield (name := f"R{trade[1]}")
     if re.fullmatch(r"(?i)R\W*507", name):
         yield "R507A"
@@ -48,7 +37,7 @@ def plainer(name: str) -> Iterator[str]:
 
 def why_not_covered(name: str) -> str | None:
     text = name.strip().lower()
-    if _NOT_PURE.search(text):
+    if vocabulary.pattern("fluids", "not_covered").search(text):
         return (
             f"{name} is a solution or a mixture that fasteos does not cover. It has pure fluids, and mixtures of "
             "gases and refrigerants."

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fasteos import vocabulary
 from fasteos.errors import FasteosError, UsageError
 from fasteos.models import catalogue
 from fasteos.models.spellings import normalise
@@ -14,24 +15,7 @@ HEAVY_END = "C6+"
 HEAVY_COMPONENTS = ("n-Hexane", "n-Heptane", "n-Octane")
 DEFAULT_SPLIT = (0.47466, 0.35340, 0.17194)  # code 108 of Emerson's chromatographs
 LEFT_OUT = "none"
-_SPELLINGS = {
-    HEAVY_END: "c6+ c6plus c6p nc6+ hexane+ hexanes+ hexanesplus hexaneplus c6andheavier",
-    "IsoButane": "ic4h10 isoc4h10 ibutane ibutan isobutan",
-    "n-Butane": "nc4h10 nbutan",
-    "Isopentane": "ic5h12 isoc5h12 ipentane ipentan isopentan",
-    "n-Pentane": "nc5h12 npentan",
-    "Neopentane": "neoc5h12 neopentan",
-    "n-Hexane": "c6 c6h14 nc6h14 hexanes hexan nhexan",
-    "n-Heptane": "c7h16 nc7h16 heptanes",
-    "n-Octane": "c8h18 nc8h18 octanes",
-    "n-Nonane": "c9h20 nc9h20 nonanes",
-    "n-Decane": "c10h22 nc10h22 decanes",
-    "Methane": "methan",
-    "Ethane": "ethan",
-    "n-Propane": "propan c3h8",
-    "Nitrogen": "nitrog",
-}
-_KNOWN = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_KNOWN = {spelling: name for name, spellings in vocabulary.table("components").items() for spelling in spellings}
 # A name that leaves the isomer open is the straight chain only beside the branched one.
 _ISOMERS = dict.fromkeys(("c4", "c4h10", "butanes"), ("n-Butane", "IsoButane"))
 _ISOMERS |= dict.fromkeys(("c5", "c5h12", "pentanes"), ("n-Pentane", "Isopentane"))
@@ -40,7 +24,7 @@ Shares = dict[str, float]
 
 def known_component(name: str) -> str | None:
     """The catalogue's name for it, or HEAVY_END."""
-    if (key := normalise(name)) in _KNOWN or key in _ISOMERS:
+    if (key := normalise(name).replace(".", "")) in _KNOWN or key in _ISOMERS:
         return _KNOWN.get(key)
     return matches[0] if len(matches := catalogue.matches(name)) == 1 else None
 
