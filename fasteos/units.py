@@ -1,5 +1,7 @@
 """Units as people write them, by dimension, and their conversion to SI."""
 
+import functools
+import itertools
 import re
 import unicodedata
 from typing import Any, NamedTuple
@@ -45,21 +47,64 @@ class Unit(NamedTuple):
         return f"_{text}" if text else ""
 
 
-def _key(text: str) -> str:
-    """Only letters and digits, so that kg/m3, kg_m3, kg m-3 and kg/m<SUP>3</SUP> are one spelling."""
-    text = unicodedata.normalize("NFKC", re.sub(r"<[^>]*>|[º˚°]", "", text)).replace("\N{GREEK SMALL LETTER MU}", "u")
-    text = re.sub(
-        r"(?<=[A-Za-z])[\^{(*]*[-−]1\b|(?<![a-z])(per|degrees?|degr[eé]s?|grad|abs(olute?|olue?s?)?)(?![a-z])",
-        "",
-        text,
-        flags=re.IGNORECASE,
-    )
+_PREFIXES = {"": "", "kilo": "k", "mega": "M", "milli": "m", "micro": "u", "centi": "c", "deci": "d", "hecto": "h"}
+_SYMBOLS = {
+    "gram": "g",
+    "meter": "m",
+    "metre": "m",
+    "liter": "L",
+    "litre": "L",
+    "joule": "J",
+    "watt": "W",
+    "mole": "mol",
+}
+_SYMBOLS |= {"second": "s", "pascal": "Pa", "newton": "N", "kelvin": "K", "celsius": "C", "fahrenheit": "F"}
+_SYMBOLS |= {"pound": "lb", "foot": "ft", "inch": "in", "gallon": "gal", "hour": "h", "calorie": "cal", "poise": "P"}
+_LONG_NAME = rf"(?i)(?<![a-z])({'|'.join(_PREFIXES)})({'|'.join(_SYMBOLS)})s?(?![a-z])"
+MOST_DIVISORS = 4
+
+
+def _letters(text: str) -> str:
+    """Return only its letters and digits, so that kg/m3, kg_m3 and kg/m<SUP>3</SUP> are one spelling."""
+    text = re.sub(r"(?i)(?<![a-z])(degrees?|degr[eé]s?|grad|abs(olute?|olue?s?)?)(?![a-z])", "", text)
     # Letters of other alphabets stay, so that an unknown mark is never dropped from a known unit.
     return re.sub(r"[^\w%]|_", "", text.replace("ü", "ue").replace("Ü", "ue"))
 
 
+def _factors(text: str) -> tuple[str, list[str]]:
+    """Return what stands above the line of a fraction, and each divisor. `J K-1 kg-1` gives J, and K and kg."""
+    text = re.sub(r"<[^>]*>|[º˚°]", "", text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{GREEK SMALL LETTER MU}", "u").replace("−", "-")
+    if text.isalnum():
+        return _letters(text), []
+    text = text.lstrip(" ([/")  # as in T/K, where the stroke only sets the unit off
+    text = re.sub(r"(?i)cubic[ _]([a-z]+)", r"\1^3", text)
+    text = re.sub(_LONG_NAME, lambda name: _PREFIXES[name[1].lower()] + _SYMBOLS[name[2].lower()], text)
+    inverse = r"([^\W\d_]+)(?: ?(?:\^|\*\*) ?)?[{(]?-(\d)\b"
+    inverted = [symbol + power.replace("1", "") for symbol, power in re.findall(inverse, text)]
+    above, *below = re.split(r"(?i)/|(?<![a-z])per(?![a-z]| ?cent)", re.sub(inverse, "", text))
+    divisors = [_letters(each) for part in below for each in re.split(r"(?<=[\w)])[ *·.]+(?=[^\W\d])", part)]
+    return _letters(above), list(filter(None, divisors + inverted))
+
+
+def _keys(text: str) -> list[str]:
+    """Return the keys under which a table may hold it. Divisors can come in any order, but must be divisors."""
+    above, divisors = _factors(text)
+    if not divisors:
+        return [above]
+    orders = itertools.permutations(divisors) if len(divisors) <= MOST_DIVISORS else [divisors]
+    return [f"{above or 1}/{''.join(order)}" for order in orders]
+
+
 def _table(*rows: tuple[Unit, str]) -> dict[str, Unit]:
-    return {_key(spelling).lower(): unit for unit, others in rows for spelling in (unit.symbol, *others.split())}
+    """Return the units by key. A column's name has no stroke, so kg/m3 is also there as kgm3."""
+    table = {}
+    for unit, others in rows:
+        for spelling in (unit.symbol, *others.split()):
+            key = spelling.lower() if spelling.isascii() and spelling.isalnum() else _keys(spelling)[0].lower()
+            table[key] = table[key.replace("/", "")] = unit
+    return table
 
 
 _PRESSURES = {
@@ -106,6 +151,7 @@ def _pressures() -> dict[str, Unit]:
 _DENSITIES = {
     "mass": {
         "kg/m3 g/L g/dm3": 1.0,
+        "g/m3": 1e-3,
         "g/cm3 g/mL g/cc kg/L kg/dm3 t/m3": 1e3,
         "lb/ft3 lbm/ft3": POUND / FOOT**3,
         "lb/in3": POUND / INCH**3,
@@ -159,15 +205,17 @@ UNITS = {
     "number": {"": Unit("")},
     "fraction": _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
     "composition": _table(
-        (Unit(""), "fraction frac"),
+        (Unit(""), "fraction frac 1"),
         (Unit("%", 0.01), "percent pct"),
-        (Unit("mol/mol", kind="by mole"), "molefraction molfraction molfrac molefrac molarfraction"),
+        (Unit("mol/mol", kind="by mole"), "kmol/kmol molefraction molfraction molfrac molefrac molarfraction"),
         (Unit("mol%", 0.01, kind="by mole"), "mole% %mol %mole molpct molepct molpercent molepercent molar% cmol/mol"),
-        (Unit("ppm", 1e-6, kind="by mole"), "ppmv ppmmol molppm umol/mol"),
-        (Unit("ppb", 1e-9, kind="by mole"), "ppbv nmol/mol"),
-        (Unit("vol%", 0.01, kind="by mole"), "%vol %v volpct volpercent"),
+        (Unit("ppm", 1e-6, kind="by mole"), "ppmv ppmmol molppm umol/mol 1e-6"),
+        (Unit("ppb", 1e-9, kind="by mole"), "ppbv nmol/mol 1e-9"),
+        (Unit("vol%", 0.01, kind="by mole"), "%vol %v %v/v volpct volpercent"),
         (Unit("kg/kg", kind="by mass"), "massfraction massfrac weightfraction wtfrac"),
         (Unit("wt%", 0.01, kind="by mass"), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent"),
+        (Unit("wt%", 0.01, kind="by mass"), "%m/m %w/w w/w% m/m% Gew% Ma% Massen% %masse %poids g/100g"),
+        (Unit("g/kg", 1e-3, kind="by mass"), ""),
         (Unit("ppmw", 1e-6, kind="by mass"), "ppmwt mg/kg"),
     ),
     "energy": _table(*((unit, "") for unit in _ENERGIES), (Unit("Btu/lb", BTU_PER_POUND), "Btu/lbm")),
@@ -202,19 +250,31 @@ UNITS = {
     "molar volume": _densities(True, ("molar",)),
 }
 UNITS["uncertainty"] = UNITS["density"] | UNITS["volume"] | {"%": Unit("%", 0.01, kind="relative")}
-# Where case alone tells milli from mega. Any other case of these letters is taken as MPa or mbar.
-_CASED = {"mPa": Unit("mPa", 1e-3), "Mbar": Unit("Mbar", 1e11), "MB": None, "Mb": None}
 
 
+def _with_its_prefix(unit: Unit, letters: str) -> Unit | None:
+    """Return the unit as it is written, where case alone tells milli from mega.
+
+    The prefix's case counts where that of the rest is right, as in mPa and mJ/kg. MPA and mpa are MPa.
+    """
+    stem = re.match(r"[mM](Pa|J|W|bar)", unit.symbol)
+    if letters[:2] in ("MB", "Mb") and letters[2:] in ("", "a", "g"):
+        return None
+    if not stem or not letters.startswith(stem[0][0].swapcase() + stem[1]):
+        return unit
+    factor = 1e-9 if stem[0][0] == "M" else 1e9
+    return Unit(letters[0] + unit.symbol[1:], unit.scale * factor, unit.shift / factor, unit.kind)
+
+
+@functools.lru_cache(maxsize=4096)
 def find_unit(dimension: str, text: str) -> Unit | None:
-    key = _key(text)
-    if dimension == "pressure" and key in _CASED:
-        return _CASED[key]
+    keys = _keys(text)
     if dimension == "temperature" and re.fullmatch(r"\W*([°º]|degrees?_?)\s*R\W*", text):  # a bare R is "reduced"
-        key = "degR"
-    if dimension in ("temperature", "pressure") and re.search(r"[-−⁻][1¹]\W*$|K[/_](Pa|bar)", text):
-        return None  # a reciprocal, or kelvins for each unit of pressure
-    return UNITS[dimension].get(key.lower())
+        keys = ["degR"]
+    if dimension == "pressure" and re.search(r"K_(Pa|bar)", text):
+        return None  # kelvins for each unit of pressure
+    unit = next(filter(None, (UNITS[dimension].get(key.lower()) for key in keys)), None)
+    return unit and _with_its_prefix(unit, keys[0])
 
 
 def si_unit(dimension: str) -> Unit:
@@ -227,7 +287,7 @@ def as_gauge(unit: Unit) -> Unit:
 
 def says_absolute(text: str) -> bool:
     """Whether a pressure unit is marked as absolute, as psia and bar(abs) are."""
-    key = _key(text).lower()
+    key = _keys(text)[0].lower()
     marked = key == "ata" or (key.endswith("a") and key[:-1] in UNITS["pressure"])
     return marked or "abs" in text.lower()
 
@@ -241,11 +301,20 @@ def known_units(dimension: str) -> str:
 def parse_unit(dimension: str, text: str) -> Unit:
     if unit := find_unit(dimension, text):
         return unit
-    other = next((name for name in UNITS if _key(text) and find_unit(name, text)), None)
+    other = next((name for name in UNITS if _keys(text)[0] and find_unit(name, text)), None)
     raise FasteosError(
         f"Unknown {dimension} unit {text!r}{f', which is one of {other}' if other else ''}. "
         f"Choose from: {known_units(dimension)}."
     )
+
+
+def scaled_unit(dimension: str, text: str) -> Unit:
+    """Return a unit that may have a factor before it, as in `0.1 bar`."""
+    scaled = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)[\s*]*([^\d\s.,/].*)", text)
+    if find_unit(dimension, text) or not scaled or not float(scaled[1]):
+        return parse_unit(dimension, text)
+    factor, unit = float(scaled[1]), parse_unit(dimension, scaled[2])
+    return Unit(f"{factor:g} {unit.symbol}", factor * unit.scale, unit.shift / factor, unit.kind)
 
 
 def split_quantity(dimension: str, text: str) -> tuple[float, str]:

@@ -11,7 +11,7 @@ from CoolProp.CoolProp import PropsSI
 
 import fasteos
 from fasteos.quantities import QUANTITIES
-from fasteos.units import UNITS
+from fasteos.units import UNITS, find_unit
 
 Q = pint.UnitRegistry().Quantity
 EXPECTED = PropsSI("D", "T", 288.15, "P", 101300, "air")
@@ -107,3 +107,50 @@ def test_moved_modules_keep_their_names():
 
     assert catalogue is fasteos.models.catalogue and flatten is fasteos.runtime.arrays.flatten
     assert fasteos.io.units.parse_quantity("pressure", "1bar", None) == 1e5
+
+
+@pytest.mark.parametrize(
+    ("dimension", "text", "scale"),
+    [
+        ("entropy", "J K-1 kg-1", 1.0),
+        ("entropy", "kJ/K/kg", 1e3),
+        ("entropy", "kilojoule / kelvin / kilogram", 1e3),
+        ("entropy", "J kg^-1 K^-1", 1.0),
+        ("density", "g m-3", 1e-3),
+        ("density", "kg m**-3", 1.0),
+        ("density", "kilogram / meter ** 3", 1.0),
+        ("density", "grams per cubic centimetre", 1e3),
+        ("per temperature", "K-1", 1.0),
+        ("per pressure", "per bar", 1e-5),
+        ("viscosity", "millipascal * second", 1e-3),
+        ("viscosity", "kg m-1 s-1", 1.0),
+        ("conductivity", "W K-1 m-1", 1.0),
+        ("conductivity", "MW/(m K)", 1e6),
+        ("pressure", "mPa(a)", 1e-3),
+        ("pressure", "MPA", 1e6),
+        ("energy", "mJ/kg", 1e-3),
+        ("entropy", "mJ/(kg K)", 1e-3),
+        ("composition", "% m/m", 0.01),
+    ],
+)
+def test_units_are_read_by_their_structure(dimension, text, scale):
+    assert find_unit(dimension, text).scale == pytest.approx(scale)
+
+
+@pytest.mark.parametrize(
+    ("dimension", "text"),
+    [
+        ("pressure", "per bar"),
+        ("pressure", "bar-1"),
+        ("pressure", "K/Pa"),
+        ("pressure", "Pa/a"),
+        ("temperature", "per K"),
+        ("viscosity", "Pa/s"),
+        ("viscosity", "Pa s-1"),
+        ("speed", "m/s/s"),
+        ("entropy", "J K/kg"),
+        ("density", "k/gm3"),
+    ],
+)
+def test_a_divisor_is_no_factor(dimension, text):
+    assert find_unit(dimension, text) is None
