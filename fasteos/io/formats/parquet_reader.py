@@ -67,7 +67,10 @@ class ParquetReader(ColumnarReader):
             return stored
         widths = [_WIDTHS.get(leaf.physical_type, max(leaf.length, 8)) for leaf in leaves]
         peak = 0.0
-        with self._open(read_dictionary=texts) as encoded:
+        # pyarrow cannot read delta-encoded pages as a dictionary.
+        chunks = (group.column(leaf) for group in groups for leaf in range(len(leaves)))
+        deltas = {each.path_in_schema for each in chunks if any(name.startswith("DELTA") for name in each.encodings)}
+        with self._open(read_dictionary=[path for path in texts if path not in deltas]) as encoded:
             for index, group in enumerate(groups):
                 if group.num_rows > 256:
                     fixed = sum(group.column(leaf).num_values * width for leaf, width in enumerate(widths))
@@ -106,6 +109,11 @@ class ParquetReader(ColumnarReader):
             for leaf in leaves:  # Arrow has no such type, and gives its bytes
                 if leaf.converted_type == "INTERVAL" and (index := schema.get_field_index(leaf.path)) >= 0:
                     schema = schema.set(index, schema.field(index).with_metadata({INTERVAL_KEY: b""}))
+            self.warnings += tuple(
+                f"Column {leaf.path!r} is {leaf.logical_type}, and is carried as its bytes (WKB), without that type."
+                for leaf in leaves
+                if str(leaf.logical_type).startswith(("Geometry", "Geography"))
+            )
             sizes = [file.metadata.row_group(index).num_rows for index in range(file.num_row_groups)]
             return schema, sizes, self._row_bytes_in_memory(file, leaves)
 
