@@ -8,7 +8,7 @@ from typing import Any
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.spellings import normalise, plainer, why_not_covered
+from fasteos.models.spellings import is_well_formed, normalise, plainer, why_not_covered
 from fasteos_data import FOLDER
 
 
@@ -82,9 +82,8 @@ def find(name: str) -> Fluid:
         raise FasteosError(f"{name} is a true mixture, and only a pure fluid or a pseudo-pure blend is taken here.")
     if reason := why_not_covered(name):
         raise FasteosError(reason)
-    close = dict.fromkeys(
-        each for key in difflib.get_close_matches(normalise(name), _names(), 4) for each in _names()[key]
-    )
+    keys = [] if is_well_formed(name) else difflib.get_close_matches(normalise(name), _names(), 4)
+    close = dict.fromkeys(each for key in keys for each in _names()[key])
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
     raise FasteosError(f"Unknown fluid {name!r}.{hint} `fasteos fluids` lists them all.")
 

@@ -35,6 +35,13 @@ def plainer(name: str) -> Iterator[str]:
     yield re.sub(r"(?i)^(i[ -]|iso )", "iso", re.sub(r"(?i)^normal[ -]", "", name))
 
 
+def is_well_formed(name: str) -> bool:
+    """Return whether it is a chemical's own name or number, so that a similar one is another chemical."""
+    syllables = vocabulary.alternatives("fluids", "syllables")
+    text = re.sub(r"[\d,()]", "", normalise(name[:60]))
+    return bool(re.fullmatch(rf"(?:{syllables})+", text) or re.fullmatch(r"r\d{2,4}[a-z]{0,3}", normalise(name)))
+
+
 def why_not_covered(name: str) -> str | None:
     text = name.strip().lower()
     if vocabulary.pattern("fluids", "not_covered").search(text):
