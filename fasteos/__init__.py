@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fasteos.comparison import Comparison, compare
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
+    from fasteos.io.record import Choice, Reading
     from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
     from fasteos.mixture import Mixture
     from fasteos.models.mixtures.envelope import Envelope
@@ -39,6 +40,7 @@ _MODULES = {
     "comparison": ("Comparison", "compare"),
     "expression": ("expr",),
     "fitting": ("Fit", "fit", "fit_reference"),
+    "io.record": ("Choice", "Reading"),
     "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
     "mixture": ("Mixture",),
     "models.mixtures.envelope": ("Envelope",),
@@ -51,6 +53,7 @@ _MODULES = {
 
 __all__ = [
     "Calculation",
+    "Choice",
     "Comparison",
     "Envelope",
     "FasteosError",
@@ -62,6 +65,7 @@ __all__ = [
     "ParameterSet",
     "Phase",
     "Quantity",
+    "Reading",
     "Result",
     "Saturation",
     "Solved",

@@ -25,9 +25,10 @@ USUAL_ASSIGNMENT = ("Neopentane", "Isopentane")
 class CompositionByRow(OneFluid):
     """Its components are the file's, so it is complete only after `adopt`."""
 
-    def __init__(self, recipe: Recipe, request: Request, unit: str | None) -> None:
+    def __init__(self, recipe: Recipe, request: Request, units: dict[str, str]) -> None:
         self.model = recipe.model and model_name(recipe.model)
-        self.finder = Chromatograph(Conventions.of(recipe.basis, recipe.c6_split, recipe.assign, recipe.lab), unit)
+        conventions = Conventions.of(recipe.basis, recipe.c6_split, recipe.assign, recipe.lab)
+        self.finder = Chromatograph(conventions, units, split_is_given=recipe.c6_split is not None)
         self.chosen, self.shares = recipe, dict[str, str]()
         super().__init__(self._recipe(["Methane"], Conventions()), request)
 

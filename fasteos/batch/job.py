@@ -1,6 +1,7 @@
 """What a job does with a chunk of rows, and what it records of itself."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from fasteos.io.input import Chunk, Input
 from fasteos.io.reader import Span, Values
 from fasteos.io.source import Source
 from fasteos.quantities import TEXT
+from fasteos.status import Phase
 from fasteos.version import __version__
 from fasteos.wording import list_names
 
@@ -69,8 +71,10 @@ class Job:
             yield from self.calculation.doubts(sample, steps)
 
     def run(self, source_input: Input, span: Span) -> tuple[list[Values], Tally]:
-        """The output's columns, in order."""
-        chunk = source_input.read(span)
+        """Return the output's columns, in order."""
+        return self.solve(source_input, source_input.read(span))
+
+    def solve(self, source_input: Input, chunk: Chunk) -> tuple[list[Values], Tally]:
         solved = self.calculation.calculate(chunk.columns)
         flagged = solved.status[solved.status > 0] if solved.status.any() else np.empty(0, np.uint8)
         counts = np.bincount(flagged, minlength=1 + max(self.added.statuses)).tolist()
@@ -80,6 +84,10 @@ class Job:
             *solved.notes,
             *(self._doubts(source_input, chunk) if source_input.reader.measured else ()),
         )
-        return [*chunk.carried, *self.added.columns(solved, source_input.target == "typed")], Tally(
-            counts, notes, solved.reasons
-        )
+        phases = Counter[str]()
+        if solved.phase is not None and chunk.rows:
+            codes = np.asarray(solved.phase, np.uint8)
+            for code in range(max(int(codes.min()), 1), int(codes.max()) + 1):  # far quicker than a bincount
+                phases[Phase(code).name.lower()] = int(np.count_nonzero(codes == code))
+        tally = Tally(counts, notes, solved.reasons, +phases, chunk.remarks)
+        return [*chunk.carried, *self.added.columns(solved, source_input.target == "typed")], tally

@@ -12,6 +12,7 @@ from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
 from fasteos.batch.job import Job
 from fasteos.batch.parts import FolderOutput, on_threads, run_to_folder
 from fasteos.batch.pipeline import run_to_file
+from fasteos.batch.preview import preview
 from fasteos.batch.progress import Progress, Watcher
 from fasteos.batch.recipe import Recipe
 from fasteos.batch.request import Request
@@ -20,16 +21,17 @@ from fasteos.batch.summary import Counts, Summary
 from fasteos.calculation import Calculation
 from fasteos.errors import FasteosError, UsageError
 from fasteos.io.axes import parse_axis
+from fasteos.io.barometer import constant_barometer, is_gauge
 from fasteos.io.doubts import lists_both_phases
 from fasteos.io.frames import Added
 from fasteos.io.grid import grid_source
-from fasteos.io.options import Assignments, ReadOptions, wanted_columns
+from fasteos.io.options import BAROMETER, Assignments, ReadOptions, wanted_columns
 from fasteos.io.output import FileOutput
 from fasteos.io.source import Source
-from fasteos.quantities import Quantity, assignments, find_quantity
+from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, assignments, find_quantity
 from fasteos.runtime.guard import Name, protect
 from fasteos.runtime.threads import thread_count
-from fasteos.status import Status
+from fasteos.status import Phase, Status
 
 
 class StrictFailure(FasteosError):
@@ -96,7 +98,7 @@ class Options:
         return FolderOutput(Path(self.output), self.compression, self.resume, self.overwrite)
 
     def job(
-        self, given: Any, fluid_column: str | None = None, composition: bool = False, unit: str | None = None
+        self, given: Any, fluid_column: str | None = None, composition: bool = False, unit: dict[str, str] | None = None
     ) -> Job:
         """Refuses an unknown fluid, model, property or unit before any file is touched."""
         recipe = Recipe(**{each.name: getattr(self, each.name) for each in fields(Recipe)})
@@ -106,7 +108,7 @@ class Options:
             if composition:
                 from fasteos.batch.by_composition import CompositionByRow
 
-                calculation = CompositionByRow(recipe, request, unit)
+                calculation = CompositionByRow(recipe, request, unit or {})
             else:
                 calculation = FluidByRow(recipe, request, fluid_column) if fluid_column else OneFluid(recipe, request)
         elif (
@@ -132,16 +134,19 @@ class Options:
             executor = on_threads(threads)
         return run_to_folder(job, source, self.folder, executor, self.chunk_rows, self.tracker, not self.scheduler)
 
-    def execute(self, job: Job, source: Source, file: FileOutput, files: list[str]) -> Summary:
+    def execute(self, job: Job, source: Source, file: FileOutput, files: list[str], dry_run: bool = False) -> Summary:
         readers, tracker = [each.reader for each in source.inputs], self.tracker
         job.check(source)
         tracker.tell(source.notes)
         extents = [each.extent for each in readers]
         tracker.extent = None if None in extents else sum(filter(None, extents))
-        reused = self._write(job, source, file)
+        first_rows = preview(job, source, tracker) if dry_run else None
+        reused = 0 if dry_run else self._write(job, source, file)
         constants = {
-            find_quantity(name, job.calculation.inputs): value for name, value in source.inputs[0].constants.items()
+            find_quantity(name, (*job.calculation.inputs, BAROMETER)): value
+            for name, value in source.inputs[0].constants.items()
         }
+        of_files = list(dict.fromkeys(remark for each in readers for remark in each.remarks))
         summary = Summary(
             self.output,
             tracker.total.rows,
@@ -157,7 +162,10 @@ class Options:
                 f"{each.label} {value:.10g} {each.unit.symbol}".strip() + " in every row"
                 for each, value in constants.items()
             ],
-            [*job.calculation.remarks, *list(dict.fromkeys(remark for each in readers for remark in each.remarks))[:5]],
+            [*job.calculation.remarks, *tracker.total.remarks, *of_files[:5]],
+            dict(sorted(tracker.total.phases.items(), key=lambda item: Phase[item[0].upper()])),
+            source.reading,
+            first_rows,
         )
         if self.strict and summary.counts["ok"] < summary.rows:
             raise StrictFailure(summary)
@@ -172,6 +180,13 @@ def _by_quantity(among: Iterable[Quantity] | None, more: Assignments, option: st
     return found
 
 
+def _names_an_input(name: str) -> bool:
+    try:
+        return bool(find_quantity(name, (*STATE_VARIABLES, BAROMETER)))
+    except UsageError:
+        return False
+
+
 def _usage(parse: Any, *arguments: Any) -> Any:
     try:
         return parse(*arguments)
@@ -181,7 +196,7 @@ def _usage(parse: Any, *arguments: Any) -> Any:
 
 def run(
     inputs: Name | Iterable[Name],
-    output: Name,
+    output: Name | None = None,
     *,
     given: Iterable[str] | str | None = None,
     T: Any = None,
@@ -201,6 +216,9 @@ def run(
     block: int | None = None,
     typed: bool = False,
     same_dialect: bool = False,
+    barometer: Any = None,
+    dry_run: bool = False,
+    no_guess: bool = False,
     **options: Any,
 ) -> Summary:
     """Add density, phase and status to every row of the inputs: files, globs or folders.
@@ -208,21 +226,36 @@ def run(
     `given` names the two quantities that fix a state, if they are not T and P. `T`, `P` and `set` give a
     constant for a column that the files lack, in SI or as text such as "1atm".
     With `composition`, each row's gas analysis is read too.
+    `barometer` is the pressure that gauge pressures are over, or the header of its column.
     `col`, `unit` and `out_unit` map quantities to text. `options` are the fields of `Options`.
+
+    A `dry_run` writes nothing, and needs no output: its summary has the `reading` of the files, and a `preview` of
+    the first rows. With `no_guess`, whatever is neither given nor spelt out in a file is refused.
     """
-    shared, col = Options(output, **options), assignments(col, "--col")
-    unit, fluid_column = assignments(unit, "--unit"), fluid_col or (None if shared.calculator else col.get("fluid"))
-    job = shared.job(given, fluid_column, composition, unit.pop("composition", None) if composition else None)
+    if output is None and not dry_run:
+        raise UsageError("Give an output, as in -o out.csv. Only a dry run needs none.")
+    shared = Options("-" if output is None else output, **options)
+    col, unit = assignments(col, "--col"), assignments(unit, "--unit")
+    fluid_column = fluid_col or (None if shared.calculator else col.get("fluid"))
+    of_analysis = {key: unit.pop(key) for key in list(unit) if composition and not _names_an_input(key)}
+    job = shared.job(given, fluid_column, composition, of_analysis)
     by_row: Any = job.calculation if composition else None
     calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)
-    constants = {
-        quantity: _usage(quantity.parse, value, calculation.molar_mass)
-        for quantity, value in _by_quantity(calculation.inputs, set, "--set", T=T, P=P).items()
-    }
+    values = _by_quantity(calculation.inputs, set, "--set", T=T, P=P)
+    constants = {quantity: _usage(quantity.parse, value, calculation.molar_mass) for quantity, value in values.items()}
     if len(constants) == len(calculation.inputs) and not composition:
         raise UsageError("Every input is a constant, so the file would add nothing. Use `fasteos point`.")
+    read = [each for each in calculation.inputs if each not in constants]
+    if barometer is not None:
+        if QUANTITIES["P"] not in read and not is_gauge(values.get(QUANTITIES["P"])):
+            raise UsageError("--barometer is for gauge pressures, and this job has none.")
+        if (constant := constant_barometer(barometer)) is not None:
+            constants[BAROMETER] = constant
+        else:
+            read.insert(0, BAROMETER)
+            col[BAROMETER.name] = barometer
     flags = {"t_col": t_col, "p_col": p_col, "t_unit": t_unit, "p_unit": p_unit, "fluid_col": fluid_col}
-    wanted = wanted_columns((each for each in calculation.inputs if each not in constants), col, unit, flags)
+    wanted = wanted_columns(read, col, unit, flags)
     target = "typed" if shared.is_folder else file.target
     # One file's metadata can hold a pandas index. A folder that was begun without a column for it stays so.
     index = "metadata" if target == "typed" and not shared.is_folder else "column"
@@ -237,6 +270,8 @@ def run(
         opened=shared.tracker.opened,
         more=by_row and by_row.finder.columns,
     )
+    if no_guess:
+        source.reading.refuse_guesses()
     if by_row:
         by_row.adopt(source)
     files = [each.reader.origin for each in source.inputs]
@@ -251,7 +286,7 @@ def run(
         source.inputs[0].reader.remarks += (
             "The file has columns for both phases. For saturated states, give --phase.",
         )
-    return shared.execute(job, source, file, files)
+    return shared.execute(job, source, file, files, dry_run)
 
 
 def grid(output: Name, *, T: Any = None, P: Any = None, axis: Assignments = None, **options: Any) -> Summary:

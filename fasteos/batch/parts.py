@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import polars as pl
 import pyarrow as pa
 from pyarrow.parquet import read_metadata
 
@@ -84,7 +85,7 @@ def _write_part(path: Path, writer: ParquetWriter, chunks: list[Any], record: di
 
 def run_task(task: Task) -> Done:
     columns, tally = task.job.run(task.input, task.span)
-    record = task.record | {"counts": tally.counts, "notes": tally.notes, "reasons": tally.reasons}
+    record = task.record | vars(tally)
     _write_part(task.path, task.writer, [task.writer.encode(columns)], record)
     return Done(task.path.stem, tally, task.span.stop - task.span.start)
 
@@ -99,7 +100,14 @@ def _numbers(described: dict[str, Any]) -> list[Any]:
     return [*(described.get(key) for key in keys), described.get("parameters", {}).get("parameters")]
 
 
-def _finished(path: Path, record: dict[str, Any], unstamped: Any) -> Tally | None:
+def _phases_in(path: Path, prefix: str) -> Counter[str]:
+    """Count the phases of a part that does not record them."""
+    if (name := f"{prefix}phase") not in read_metadata(path).schema.names:
+        return Counter()
+    return Counter(dict(pl.read_parquet(path, columns=[name])[name].drop_nulls().value_counts().iter_rows()))
+
+
+def _finished(path: Path, record: dict[str, Any], unstamped: Any, prefix: str) -> Tally | None:
     """A part's tally, if it is there, whole, and of this job. An old part must match the schema `unstamped`."""
     try:
         stored = read_metadata(path)
@@ -110,8 +118,11 @@ def _finished(path: Path, record: dict[str, Any], unstamped: Any) -> Tally | Non
             described = (json.loads(each.metadata[b"fasteos"]) for each in (stored, unstamped))
             ours = _numbers(next(described)) == _numbers(next(described))
             ours &= stored.schema.to_arrow_schema().names == unstamped.names
-        tally = Tally(theirs["counts"], tuple(theirs["notes"]), Counter(theirs.get("reasons", {})))
-        return tally if ours and theirs["place"] == record["place"] else None
+        if not ours or theirs["place"] != record["place"]:
+            return None
+        phases = Counter(theirs["phases"]) if "phases" in theirs else _phases_in(path, prefix)
+        reasons, remarks = Counter(theirs.get("reasons", {})), tuple(theirs.get("remarks", ()))
+        return Tally(theirs["counts"], tuple(theirs["notes"]), reasons, phases, remarks)
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
         return None
 
@@ -186,7 +197,9 @@ class _Attempt:
         for number, span in self.source.spans(self.chunk_rows, load):
             self.names.append(name := f"part-{len(self.names):08d}.parquet")
             record = {"job": self.digest, "place": [number, span.start, span.stop]}
-            if done := _finished(self.folder / name, record, self.writer.schema if unstamped else None):
+            if done := _finished(
+                self.folder / name, record, self.writer.schema if unstamped else None, self.job.added.prefix
+            ):
                 self.reused += done.rows
                 progress.advance(done, span.stop - span.start)
             else:

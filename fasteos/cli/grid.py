@@ -12,6 +12,7 @@ from fasteos.cli.help import Command
 @click.option(
     "--axis", metavar="QUANTITY=AXIS", multiple=True, help="Of any input, such as enthalpy=200kJ/kg:500kJ/kg:100."
 )
+@jobs.output(required=True)
 @jobs.job_options
 def command(**given: Any) -> None:
     """Solve every pair of values from two axes.

@@ -1,6 +1,7 @@
 """What `run` and `grid` share: their options, the progress bar and the summary."""
 
 import contextlib
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,15 +10,24 @@ import click
 
 from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
 from fasteos.cli import options
+from fasteos.cli.display import print_columns, print_table
+from fasteos.errors import FasteosError
+from fasteos.io.record import GuessRefused
 
-job_options = options.group(
-    click.option(
+SHOWN_ROWS = 5  # of a dry run
+
+
+def output(required: bool) -> Callable[..., Any]:
+    return click.option(
         "-o",
         "--output",
-        required=True,
+        required=required,
         metavar="OUT",
         help="A .parquet, .arrow, .csv, .tsv, .csv.gz, .tsv.gz or .xlsx file; a folder/ of parts; or - for CSV.",
-    ),
+    )
+
+
+job_options = options.group(
     options.fluid,
     options.solving,
     options.out_unit,
@@ -68,6 +78,23 @@ def _bar(shown: bool) -> Iterator[Callable[[str, float | None], None] | None]:
         yield show
 
 
+def as_flags(keywords: dict[str, Any]) -> str:
+    """Return keywords of `fasteos.run` as they are typed in a shell."""
+    words = []
+    for keyword, value in keywords.items():
+        for each in [f"{key}={its}" for key, its in value.items()] if isinstance(value, dict) else [value]:
+            words += [f"--{keyword.replace('_', '-')}", each]
+    return shlex.join(words)
+
+
+def print_dry_run(summary: Any) -> None:
+    rows = ((each.subject, each.value, each.origin, ", ".join(each.rivals[:5])) for each in summary.reading.choices)
+    print_table(("choice", "taken", "how", "rivals"), rows)
+    click.echo()
+    print_columns(summary.preview.head(SHOWN_ROWS).to_dict(as_series=False), as_json=False)
+    click.echo(f"\n{summary}\nThese options pin this reading: {as_flags(summary.reading.options)}")
+
+
 def execute(job: Callable[..., Any], *arguments: Any, **given: Any) -> None:
     """Call `fasteos.run` or `fasteos.grid`, and show its progress and its summary."""
     from fasteos.batch.jobs import StrictFailure
@@ -76,9 +103,13 @@ def execute(job: Callable[..., Any], *arguments: Any, **given: Any) -> None:
     try:
         with _bar(sys.stderr.isatty() and not quiet and not (given["output"] == "-" and sys.stdout.isatty())) as show:
             summary = job(*arguments, progress=show, **given)
+    except GuessRefused as refusal:
+        raise FasteosError(f"{refusal}\nIf they are right, add: {as_flags(refusal.guesses.options)}") from None
     except StrictFailure as failure:
         summary = failure.summary
         raise
     finally:
-        if summary and not quiet:
+        if summary and summary.preview is not None:
+            print_dry_run(summary)
+        elif summary and not quiet:
             click.echo(summary, err=True)

@@ -11,13 +11,16 @@ import polars as pl
 from fasteos import vocabulary
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.io.columns import Column, column_named, find_column
+from fasteos.io.cells import may_hold_numbers, plain_series, read_numbers
+from fasteos.io.column import Column
+from fasteos.io.columns import column_named, find_column
 from fasteos.io.doubts import implausible, thinned
 from fasteos.io.formats.archives import ArchiveReader
-from fasteos.io.input import Input, may_hold_numbers, plain_series, read_numbers
+from fasteos.io.input import Input
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import ReadOptions, Wanted, wanted_columns
 from fasteos.io.reader import Span
+from fasteos.io.sample import Sample
 from fasteos.io.source import Source
 from fasteos.models import catalogue
 from fasteos.models.shared.base import Model
@@ -130,7 +133,7 @@ def _read_input(each: Input, selection: Selection, molar_mass: float, notes: lis
     headers = {
         name: text if may_hold_numbers(reader.schema.field(name).type) else "" for name, text in reader.headers.items()
     }
-    quantity = find_column(DENSITIES, selection.density, headers, origin)
+    quantity = find_column(DENSITIES, selection.density, headers, origin, Sample(reader) if reader.repeatable else None)
     chunks = []
     for span in reader.spans(2**19):
         chunks.append(each.read(span))

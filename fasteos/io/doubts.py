@@ -1,4 +1,4 @@
-"""Signs that a file's values are not what they seem: a wrong unit, codes for missing values, totals, a new header."""
+"""Signs that a file's values are not what they seem: a wrong unit, codes for missing values, totals."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,11 +8,9 @@ import numpy as np
 import polars as pl
 
 from fasteos import vocabulary
-from fasteos.errors import FasteosError
-from fasteos.io.columns import Column
-from fasteos.io.meaning import Fit, header_unit, read_header
+from fasteos.io.column import Column
 from fasteos.runtime.arrays import Floats
-from fasteos.units import ATMOSPHERE, find_unit
+from fasteos.units import ATMOSPHERE
 from fasteos.wording import list_names
 
 # What loggers and archives write for a missing reading.
@@ -63,6 +61,9 @@ def implausible(column: Column, values: Floats, coldest: float | None) -> Iterat
         doubt = "above 1. They look like %"
     elif column.assumed and 0 < abs(sample).max() < {"energy": 5000, "entropy": 15}.get(dimension, 0):
         doubt = f"implausibly small for {column.unit.symbol}. They look like k{column.unit.symbol}"
+    if doubt and column.other_units:  # a hint must not name a unit that the file contradicts
+        mentioned = " and ".join(dict.fromkeys(unit.symbol for unit in column.other_units))
+        doubt = f"{doubt.partition('. They')[0]}. The file mentions {mentioned}"
     if doubt:
         yield f"Warning: the values of {column.name!r} are {doubt}: give {column.quantity.unit_option}."
 
@@ -102,29 +103,6 @@ def summary_rows(labels: pl.Series) -> Iterator[str]:
             f"Warning: rows labelled {list_names(found.unique(maintain_order=True).to_list(), 6)} look like totals "
             "or statistics, not states. They are solved like the others: leave their results out."
         )
-
-
-def repeated_header(
-    column: Column, header: str, unreadable: pl.Series, others: list[Column], origin: str
-) -> Iterator[str]:
-    """Refuse a header in mid-file that changes a unit or the order. `unreadable` are the cells that are no numbers."""
-    dimension, first = column.quantity.dimension, header_unit(column.quantity.dimension, header) or column.unit
-    for cell in unreadable.unique(maintain_order=True).head(1000).to_list():
-        if len(cell) > 200 or not re.search(r"[^\W\d]", cell) or re.match(r"\s*[-+<>]?[\d.]", cell):
-            continue
-        reading = read_header(column.quantity, cell)
-        unit = (reading and reading.unit) or (len(cell.strip()) > 1 and find_unit(dimension, cell))
-        moved = not reading and any(
-            (other := read_header(each.quantity, cell)) and other.fit <= Fit.DESCRIBED for each in others
-        )
-        changed = (unit and unit not in (first, column.unit)) or (reading and reading.fit == Fit.UNKNOWN_UNIT)
-        if cell.strip() not in (column.name, header) and (moved or changed):
-            raise FasteosError(
-                f"{origin} has another header further down: column {column.name!r} changes to {cell.strip()!r}. "
-                "Split the file there, and run the parts separately."
-            )
-        if cell.strip() == column.name:
-            yield "The header is repeated further down. Those rows are invalid_input."
 
 
 def last_digit(column: Column, values: Floats) -> float:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fasteos.errors import FasteosError
 from fasteos.io.axes import Axis
-from fasteos.io.columns import Column
+from fasteos.io.column import Column
 from fasteos.io.input import Input
 from fasteos.io.options import LARGEST_GRID, Target
 from fasteos.io.reader import Reader, Rows, Span

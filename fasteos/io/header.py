@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fasteos import vocabulary
 from fasteos.errors import FasteosError
@@ -10,6 +10,7 @@ from fasteos.io.columns import resembles
 from fasteos.io.meaning import is_any_unit, words
 from fasteos.io.numbers import detect_decimal, marks_of
 from fasteos.io.options import MOST_COLUMNS, ReadOptions
+from fasteos.io.record import Choice, Origin
 from fasteos.quantities import TEXT
 from fasteos.units import find_unit
 
@@ -28,6 +29,7 @@ class Header:
     first_data_row: int
     state_columns: tuple[int, ...]  # those that resemble a quantity that is wanted
     score: int  # how many sampled rows have numbers for all of them
+    above: tuple[tuple[str, ...], ...] = ()  # the rows before it
 
 
 def is_blank(row: Sequence[str]) -> bool:
@@ -57,12 +59,18 @@ def _is_wordy(row: Sequence[str]) -> bool:
 
 
 def _is_annotation(row: Sequence[str], places: Places) -> bool:
-    """A ruler, a labelled line, or a line of sampling methods."""
+    """A ruler, a remark, a labelled line, or a line of sampling methods."""
     if not _is_wordy(row) or not places:
         return False
     cells = [words(cell) for cell in _state_cells(row, places)]
     ruler = not re.search(r"[^-=_*+|\s]", "".join(row))
-    return ruler or bool(_LABELS.fullmatch(words(row[0]))) or (any(cells) and all(map(_SAMPLING.fullmatch, cells)))
+    is_remark = len(row) == 1 and bool(re.fullmatch(r"\s*[^\W\d]\w* ?:.*", row[0]))  # such as Name:R22
+    return (
+        ruler
+        or is_remark
+        or bool(_LABELS.fullmatch(words(row[0])))
+        or (any(cells) and all(map(_SAMPLING.fullmatch, cells)))
+    )
 
 
 def _lines_below(rows: Rows, index: int, places: Places) -> tuple[Sequence[str], Sequence[str], int]:
@@ -107,7 +115,8 @@ def _header(rows: Rows, index: int, places: Places, origin: str) -> Header:
         bool(places) and all(any(map(marks_of, _cells(row, columns))) for _, columns in places)
         for row in rows[start : start + 50]
     )
-    return Header(headers, index, start, tuple(column for _, columns in places for column in columns), score)
+    above = tuple(tuple(row[:200]) for row in rows[:index])
+    return Header(headers, index, start, tuple(column for _, columns in places for column in columns), score, above)
 
 
 def _names_above(rows: Rows, index: int, places: Places) -> int:
@@ -143,25 +152,86 @@ def find_header(rows: Rows, options: ReadOptions, origin: str, partial: bool = F
     return _header(rows, _names_above(rows, *found), found[1], origin) if found else None
 
 
+def _filled(row: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _main_header_row(rows: Rows) -> int:
+    """Return the row of words that heads the largest block of numbers, past any small table above that."""
+    blocks: list[list[int]] = [[]]
+    wordy = []
+    for index, row in enumerate(rows[: TITLE_ROWS + 200]):
+        if is_blank(row):
+            continue
+        if not _is_wordy(row):
+            blocks[-1].append(index)
+        else:
+            wordy.append(index)
+            blocks.append([])
+    main = max(blocks, key=lambda block: sum(_filled(rows[index]) for index in block))
+    width = max((_filled(rows[index]) for index in main), default=MOST_COLUMNS)
+    above = [index for index in wordy if index < min([*main, TITLE_ROWS])]
+    if not above:
+        return main[0] if main else 0
+    widest = max(min(_filled(rows[index]), width) for index in above)
+    if main and 2 * widest < width:  # only titles, so the header is a row with a number in it, if any
+        return next(index for index in main if 2 * _filled(rows[index]) >= width)
+    wide = [index for index in above if _filled(rows[index]) >= widest]
+    # Of several, the header is the first that has no other words than units between it and numbers.
+    for index in wide:
+        following = next((row for row in rows[index + 1 :] if not is_blank(row)), [])
+        if not _is_wordy(following) or 2 * sum(map(is_any_unit, following)) > _filled(following):
+            return index
+    return wide[-1] if main else wide[0]
+
+
 def fallback_header(rows: Rows, options: ReadOptions, origin: str) -> Header:
-    """The likeliest header of a table that lacks a quantity, so that an error can list what it does have."""
-    widths = [sum(bool(cell.strip()) for cell in row) for row in rows[:TITLE_ROWS]]
-    if not any(widths):
+    """Return the likeliest header of a table that does not name every quantity wanted."""
+    if all(map(is_blank, rows[:TITLE_ROWS])):
         raise FasteosError(f"{origin} is empty.")
     if (header := find_header(rows, options, origin, partial=True)) and header.score:
         return header
-    numeric = next(
-        (
-            index
-            for index, row in enumerate(rows[: len(widths)])
-            if sum(map(bool, map(marks_of, row))) > widths[index] * 0.7
-        ),
-        0,
+    index = _main_header_row(rows)
+    everywhere = list(range(min(len(rows[index]), MOST_COLUMNS)))
+    places = [(dimension, everywhere) for dimension in ("temperature", "pressure", "composition")]
+    return replace(_header(rows, index, places, origin), state_columns=(), score=0)
+
+
+def refuse_cases_across(rows: Rows, options: ReadOptions, origin: str) -> None:
+    """Refuse a table that has a row for each quantity, and a column for each case."""
+    width = max(map(_filled, rows[:TITLE_ROWS]))
+    labelled = [row for row in rows[:TITLE_ROWS] if _filled(row) >= width - 1 and any(map(marks_of, row[1:3]))]
+    found = [
+        next((row[0].strip() for row in labelled if resembles(quantity, wanted, row[0])), None)
+        for quantity, wanted in options.wanted.items()
+        if quantity.dimension != TEXT
+    ]
+    if len(found) > 1 and all(found) and len(labelled) > sum(not _is_wordy(row) for row in rows[:TITLE_ROWS]) / 2:
+        raise FasteosError(
+            f"{origin} has its cases across the page: {' and '.join(map(repr, found))} are rows, not columns. "
+            "Transpose it, so that each case is a row."
+        )
+
+
+def choose_header(rows: Rows, options: ReadOptions, origin: str) -> Header:
+    if header := find_header(rows, options, origin):
+        return header
+    header = fallback_header(rows, options, origin)
+    refuse_cases_across(rows, options, origin)
+    return header
+
+
+def rows_choice(first_row: int, first_data_row: int) -> Choice:
+    """Return the record of which rows are read. The numbers are the file's own, from 1."""
+    return Choice(
+        "rows", f"the header is row {first_row}, and the data start at row {first_data_row}", Origin.SPELT_OUT
     )
-    above = numeric - 1
-    return _header(
-        rows, above if numeric and widths[above] == widths[numeric] else widths.index(max(widths)), [], origin
-    )
+
+
+def decimal_choice(decimal: str | None, options: ReadOptions) -> tuple[Choice, ...]:
+    """A mark is taken only from numbers that can be read in no other way."""
+    origin = Origin.GIVEN if options.decimal else Origin.SPELT_OUT
+    return (Choice("decimal mark", decimal, origin, {"decimal": decimal}),) if decimal else ()
 
 
 def decimal_mark(rows: Rows, header: Header, options: ReadOptions, delimiter: str, origin: str) -> str | None:

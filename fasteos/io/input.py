@@ -1,5 +1,6 @@
 """One file or grid, as chunks of rows with the quantities that were asked for in SI units."""
 
+import functools
 import json
 import uuid
 from collections.abc import Iterator
@@ -11,16 +12,20 @@ import polars as pl
 import pyarrow as pa
 
 from fasteos.errors import FasteosError
-from fasteos.io import doubts
-from fasteos.io.columns import Column
+from fasteos.io import doubts, later_rows
+from fasteos.io.cells import may_hold_numbers, plain_series, read_numbers, read_shares
+from fasteos.io.column import Column
 from fasteos.io.header import unique_name
-from fasteos.io.merging import converted, is_number, is_text, pandas_metadata
+from fasteos.io.merging import converted, pandas_metadata
 from fasteos.io.numbers import exact_number, parse_numbers, to_floats
-from fasteos.io.options import Target
-from fasteos.io.reader import TEXT_TYPE, Reader, Rows, Span, Values, as_polars, without_runs
+from fasteos.io.options import BAROMETER, Target
+from fasteos.io.reader import TEXT_TYPE, Reader, Rows, Span, Values
+from fasteos.io.record import Choice
 from fasteos.quantities import TEXT
 from fasteos.runtime.arrays import Floats
+from fasteos.units import ATMOSPHERE
 
+ROUNDING_OF_A_SUM = 0.003  # of an analysis that is given to a tenth of a percent
 # For each column in which a missing-value code was met, the span of its other values. It costs a pass over the file.
 _SPANS: dict[tuple[str, str], tuple[float, float, int]] = {}
 
@@ -30,34 +35,23 @@ class Chunk(NamedTuple):
     columns: dict[str, Any]  # by quantity: floats in SI units, or a Polars series of names
     rows: int
     notes: tuple[str, ...]
+    remarks: tuple[str, ...] = ()  # for the summary
 
 
-def may_hold_numbers(kind: Any) -> bool:
-    if pa.types.is_dictionary(kind) or pa.types.is_run_end_encoded(kind):
-        return may_hold_numbers(kind.value_type)
-    return is_number(kind) or is_text(kind) or pa.types.is_null(kind)
-
-
-def plain_series(values: Values) -> pl.Series:
-    """A column of numbers or text for Polars, which lacks some of Arrow's encodings."""
-    if not isinstance(values, pl.Series):
-        values = without_runs(values)
-        if pa.types.is_dictionary(values.type):
-            values = values.cast(values.type.value_type)
-        if pa.types.is_decimal(values.type):
-            values = values.cast(TEXT_TYPE)  # whose parser rounds correctly
-    return as_polars(values)
-
-
-def read_numbers(values: Values, decimal: str | None, cells: list[Any] | None = None) -> tuple[pl.Series, pl.Series]:
-    """A column as numbers, and as text with a plain decimal point. `cells` are a sheet's own values."""
-    series = plain_series(values)
-    if series.dtype.is_numeric():
-        return series, series
-    if cells and decimal == ",":  # a number cell is spelled with a point, whatever mark the text cells have
-        typed = pl.Series([type(cell) is float for cell in cells])
-        series = series.str.replace(".", ",", literal=True).zip_with(typed, series)
-    return parse_numbers(series.cast(pl.String), decimal)
+def _count_absent_as_zero(
+    columns: dict[str, Any], absent: dict[str, Any], notes: list[str], remarks: list[str]
+) -> None:
+    """A row whose other components do not add up is still invalid, by its sum."""
+    for key, rows in absent.items():
+        columns[key] = np.where(rows, 0.0, columns[key])
+    remarks.append("A component that is blank, or marked as not found, counts as zero where the rest add up.")
+    lack = 1 - sum(columns[key] for key in absent)
+    has_gap = functools.reduce(np.logical_or, absent.values())
+    if (has_gap & (lack > ROUNDING_OF_A_SUM) & (lack < 0.0101)).any():
+        notes.append(
+            f"Warning: some rows with a blank component lack over {100 * ROUNDING_OF_A_SUM:g} % of their whole. "
+            "It counts as zero there too, but may have been lost."
+        )
 
 
 @dataclass
@@ -71,6 +65,7 @@ class Input:
     target: Target = "typed"
     index: tuple[str, range] | None = None  # a pandas index that has become a column
     typed: dict[str, Any] = field(default_factory=dict)  # text columns that become numbers, with their types
+    choices: tuple[Choice, ...] = ()  # choices that belong to no one column
     keep_spelling: bool = False  # of the numbers that are read, in a text output
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     schema: Any = field(init=False)
@@ -136,31 +131,65 @@ class Input:
             )
         return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
-    def _quantity(self, column: Column, rows: Rows, notes: list[str]) -> Any:
-        """Also leaves the column in `rows` as it goes into the output."""
-        values, cells = rows.columns[column.name], (rows.cells or {}).get(column.name)
-        if column.quantity.dimension == TEXT:
-            return plain_series(values).cast(pl.String).alias(column.name)
-        numbers, respelled = read_numbers(values, self.reader.decimal, cells)
+    def _keep_for_output(self, name: str, rows: Rows, numbers: pl.Series, respelled: pl.Series) -> None:
+        """Leave a column of text in `rows` as it goes into the output."""
+        if self.target == "text":
+            rows.columns[name] = rows.columns[name] if self.keep_spelling else respelled
+        elif self.reader.untyped and self.target == "typed":
+            rows.columns[name] = numbers
+        elif self.reader.untyped:
+            finite = zip(np.isfinite(to_floats(numbers)), numbers, respelled, strict=True)
+            rows.columns[name] = [number if known else text for known, number, text in finite]
+
+    def _quantity(self, column: Column, rows: Rows, output: Rows, notes: list[str]) -> tuple[Floats, Any]:
+        """Return a column in SI units, and which of its cells mark an absent component."""
+        name, decimal = column.name, self.reader.decimal
+        numbers, respelled = read_numbers(rows.columns[name], decimal, (rows.cells or {}).get(name))
         floats = to_floats(numbers)
+        percent = absent = np.False_
+        if column.quantity.dimension in ("fraction", "composition"):
+            floats, percent, absent = read_shares(rows, name, floats, decimal)  # type: ignore[assignment]
+            if percent.any() and respelled.dtype == pl.String:
+                numbers = pl.Series(np.where(percent, column.unit.from_si(floats), floats), nan_to_null=True)
         if self.reader.handwritten and respelled.dtype == pl.String:
-            if numbers.null_count() > respelled.null_count():
-                unreadable = respelled.filter(numbers.is_null()).drop_nulls()
-                others = [each for each in self.columns if each != column and each.quantity.dimension != TEXT]
-                header = self.reader.headers.get(column.name, column.name)
-                notes += doubts.repeated_header(column, header, unreadable, others, self.reader.origin)
-            if self.target == "text":
-                rows.columns[column.name] = values if self.keep_spelling else respelled
-            elif self.reader.untyped and self.target == "typed":
-                rows.columns[column.name] = numbers
-            elif self.reader.untyped:
-                finite = zip(np.isfinite(floats), numbers, respelled, strict=True)
-                rows.columns[column.name] = [number if known else text for known, number, text in finite]
-        if column.name not in self.partition:
+            self._keep_for_output(name, output, numbers, respelled)
+        if column.unit_column:
+            later_rows.check_unit_column(column, rows.columns[column.unit_column], self.reader.origin)
+        if name not in self.partition:
             floats = self.without_codes(column, floats, notes)
+        in_si = column.unit.to_si(floats)
+        if percent.any():
+            in_si = np.where(percent, floats, in_si)
+        return in_si, absent if column.quantity.dimension == "composition" else np.False_
+
+    def _text_rows(self, rows: Rows, columns: dict[str, Any]) -> Iterator[str]:
+        """Judge the rows in which an input is no number."""
+        numeric = [each for each in self.columns if each.quantity.dimension != TEXT and each.name not in self.partition]
+        gaps = [
+            np.isnan(values) for each in numeric if np.isnan((values := columns[each.quantity.name]).max(initial=0))
+        ]
+        if gaps:
+            texts = {name: each for name, each in rows.columns.items() if each.dtype == pl.String}
+            unread = pl.DataFrame(texts).filter(np.logical_or.reduce(gaps)) if texts else pl.DataFrame()
+            yield from later_rows.judge_text_rows(numeric, self.reader.headers, unread, self.reader.origin)
+
+    def _quantities(self, rows: Rows, output: Rows, notes: list[str], remarks: list[str]) -> dict[str, Any]:
+        columns: dict[str, Any] = {}
+        absent = {}
+        for column in self.columns:
+            key = column.quantity.name
+            if column.quantity.dimension == TEXT:
+                columns[key] = plain_series(rows.columns[column.name]).cast(pl.String).alias(column.name)
+            else:
+                columns[key], absent[key] = self._quantity(column, rows, output, notes)
+        if self.reader.handwritten:
+            notes += self._text_rows(rows, columns)
+        if any(each.any() for each in absent.values()):
+            shares = [each.quantity.name for each in self.columns if each.quantity.dimension == "composition"]
+            _count_absent_as_zero(columns, {key: absent[key] for key in shares}, notes, remarks)
         if rows.damaged is not None:
-            floats = np.where(rows.damaged.to_numpy(), np.nan, floats)
-        return column.unit.to_si(floats)
+            columns |= {key: np.where(rows.damaged.to_numpy(), np.nan, columns[key]) for key in absent}
+        return columns
 
     def _carried(self, rows: Rows) -> Iterator[Values]:
         for each in self.schema:
@@ -193,9 +222,13 @@ class Input:
         if self.index:
             labels = self.index[1][span.start : span.stop]
             rows.columns[self.index[0]] = pl.Series(labels.start + labels.step * np.arange(count, dtype=np.int64))
-        columns = {column.quantity.name: self._quantity(column, rows, notes) for column in self.columns}
+        output, remarks = rows._replace(columns=dict(rows.columns)), list[str]()
+        columns = self._quantities(rows, output, notes, remarks)
         columns |= {name: np.full(count, value) for name, value in self.constants.items()}
-        return Chunk(list(self._carried(rows)), columns, count, tuple(notes))
+        if BAROMETER.name in columns:  # a gauge unit has added the standard atmosphere
+            barometer = columns[BAROMETER.name]
+            columns["P"] = columns["P"] + np.where(barometer > 0, barometer - ATMOSPHERE, np.nan)
+        return Chunk(list(self._carried(output)), columns, count, tuple(notes), tuple(remarks))
 
     def in_mass_units(self, molar_mass: float | None) -> None:
         self.columns = tuple(replace(each, unit=each.unit.per_mass(molar_mass)) for each in self.columns)

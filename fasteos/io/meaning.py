@@ -21,10 +21,11 @@ class Fit(IntEnum):
     TRANSLATED = 4  # Druck [bar], Stn Press (hPa)
     TAGGED = 5  # TC1 [degC], Dry Bulb (degC)
     VAGUE = 6  # total-temperature, Outlet (degC): never taken, but worth naming
-    OTHER = 7  # Wet bulb temperature (degC): of the same dimension, but not the state
+    INSTRUMENT = 7  # TT-101, T2: likewise, and without a unit
+    OTHER = 8  # Wet bulb temperature (degC): of the same dimension, but not the state
 
 
-class Reading(NamedTuple):
+class Meaning(NamedTuple):
     fit: Fit
     unit: Unit | None = None
     unit_text: str = ""  # if it is not known
@@ -33,9 +34,11 @@ class Reading(NamedTuple):
 _OTHER_QUANTITY = vocabulary.pattern("headers", "other_quantity")
 _GAUGE = vocabulary.pattern("headers", "gauge")
 _ABSOLUTE = vocabulary.pattern("headers", "absolute")
+_FACTORS = vocabulary.pattern("headers", "factors")
 _UNIT_BEFORE = re.compile(r"(?i)[\W_](k?j|m?w|k?g|m|mol|s|per|lb|btu|1|k)[_/]$")
 
 
+@functools.lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """In lower case and without accents, with a space wherever a word ends: `AirTC_Avg` is `air tc avg`."""
     text = re.sub(
@@ -85,64 +88,130 @@ def bare_gauge(header: str) -> bool:
     return bool(_GAUGE.search(words(header))) and not _ABSOLUTE.search(words(header))
 
 
-def _is_other(quantity: Quantity, name: str) -> bool:
+def factor_in(header: str) -> str | None:
+    """Return the text by which a header scales its unit, such as `x10`."""
+    power = r"(?:10+|0[.,]0*1|1[eE][-+]?\d+|10\s*(?:\^|\*\*)\s*[-+]?\d+)(?![\d.,]?\d)"
+    times = rf"(?:(?<![A-Za-z])|(?<=^[PpTt]))(?:x|(?<![A-Za-z])X)\s*{power}|(?<![\w.]){power}\s*[xX](?![A-Za-z])"
+    signs = rf"(?<!\*)[×*·]\s*\d[\d.,]*|(?<![\w.^])\d[\d.,]*\s*[×*·]|[/÷]\s*{power}(?![A-Za-z])"
+    alone = r"(?<![A-Za-z\d])(?:1[eE][-+]?\d+|10\s*\^\s*[-+]?\d+|10[⁻⁺]?[⁰¹²³⁴-⁹]+)|[(\[]\s*(?:0[.,]0*1|100+)\s*[)\]]"
+    found = re.search(f"{times}|{signs}|{alone}", header) or _FACTORS.search(words(header))
+    return found[0].strip() if found else None
+
+
+def unknown_subscript(quantity: Quantity, header: str) -> str | None:
+    """Return a subscript that may make it another quantity. That of a temperature or a pressure is a place."""
+    if quantity.dimension in ("temperature", "pressure"):
+        return None
+    name = _split_unit(quantity.dimension, header)[0]
+    found = re.match(rf"(?i)\s*(?:{_names(quantity)})[_,]([^\W_]+)", name)
+    known = "|".join(vocabulary.alternatives("headers", key) for key in ("harmless_subscripts", "process"))
+    return found[1] if found and not re.fullmatch(known, words(found[1])) else None
+
+
+def mentions(key: str, header: str) -> bool:
+    """Return whether a header has a word of this list of `words.toml`, such as "surroundings"."""
+    return bool(vocabulary.pattern("headers", key).search(words(header)))
+
+
+def is_instrument(dimension: str, header: str) -> bool:
+    """Return whether a header holds the tag of a plant's instrument for this dimension."""
+    return bool(vocabulary.pattern("instruments", dimension).search(words(header)))
+
+
+def _names(quantity: Quantity) -> str:
+    return quantity.headers or vocabulary.alternatives("names", quantity.name) or re.escape(quantity.name)
+
+
+def _is_other(quantity: Quantity, name: str, has_unit: bool) -> bool:
+    if quantity.dimension in ("fraction", "uncertainty"):
+        return False
     reduced = re.search(r"(?<![A-Za-z])[TP]_?p?[cr](?![A-Za-z0-9])", name)  # Tc and Pr, but not the thermocouple TC
-    return quantity.dimension != "fraction" and bool(reduced or _OTHER_QUANTITY.search(words(name)))
+    if reduced or re.search(r"±|\+/-", name) or _OTHER_QUANTITY.search(words(name)):
+        return True
+    if quantity.dimension in ("energy", "entropy") and mentions("other_energy", name):
+        return True
+    return not has_unit and quantity.dimension != "number" and mentions("no_reading", name)
 
 
-def _read_unnamed(quantity: Quantity, header: str) -> Reading | None:
-    """A header that does not start with the quantity's name."""
-    dimension = quantity.dimension
-    name, unit = _split_unit(dimension, header)
-    unit, text, tags = (
-        _qualified(dimension, unit, name, header),
-        words(name),
-        vocabulary.alternatives("shorthand", dimension),
+def _names_another(quantity: Quantity, name: str) -> bool:
+    """Return whether it starts with the name of another quantity, as `h` does for the internal energy."""
+    others = (
+        each for each in QUANTITIES.values() if each.dimension == quantity.dimension and each.name != quantity.name
     )
+    return any(re.match(rf"(?i)(?:{_names(each)})(?![a-z])", name) for each in others)
+
+
+def _by_unit(quantity: Quantity, header: str, name: str) -> Fit | None:
+    """Return the fit of a header that has only its unit, and perhaps some shorthand, to go by."""
+    if name.count("(") + name.count("[") > name.count(")") + name.count("]") or _UNIT_BEFORE.search(name):
+        return None  # the unit must be all of it: not the K of J/(kg K)
+    if quantity.dimension in ("energy", "entropy", "density"):
+        return None if _names_another(quantity, name) else Fit.VAGUE
+    if quantity.dimension not in ("temperature", "pressure"):
+        return None
+    if vocabulary.pattern("shorthand", quantity.dimension).search(words(name)):
+        return Fit.TAGGED
+    # One or two letters may as well name a channel, unless they are K or Pa, or the name starts like a symbol.
+    letters = re.fullmatch(r"[\s_-]*([A-Za-z]{1,2})", header[len(name) :])
+    return Fit.VAGUE if not letters or letters[1] in ("K", "Pa") or name.startswith(quantity.name) else None
+
+
+def _read_unnamed(quantity: Quantity, header: str) -> Meaning | None:
+    """Return the meaning of a header that does not start with the quantity's name."""
+    dimension = quantity.dimension
+    if dimension in ("temperature", "pressure") and len(header) > 1 and (alone := find_unit(dimension, header)):
+        return Meaning(Fit.UNIT_ALONE, alone)  # one letter would match too much
+    name, unit = _split_unit(dimension, header)
+    if not unit and (joined := re.fullmatch(r"(T[a-z]+)([KCF])", header)):
+        name, unit = joined[1], find_unit(dimension, joined[2])
+    unit = _qualified(dimension, unit, name, header)
+    text = words(name)
     translations = quantity.translations or vocabulary.alternatives("translations", quantity.name)
-    if tags and len(header) > 1 and (alone := find_unit(dimension, header)):  # one letter would match too much
-        return Reading(Fit.UNIT_ALONE, alone)
+    fit: Fit | None = None
     if len(quantity.label) > 1 and quantity.label in header.lower():
         fit = Fit.DESCRIBED if unit else Fit.VAGUE
     elif translations and re.search(translations, text):
         fit = Fit.TRANSLATED if unit or re.fullmatch(rf"(?:{translations})", text) else Fit.VAGUE
-    elif tags and unit and text and header not in (each.column for each in QUANTITIES.values()):
-        # The unit must be all of it: not the K of J/(kg K), nor the c of a channel's name.
-        if name.count("(") + name.count("[") > name.count(")") + name.count("]") or _UNIT_BEFORE.search(name):
-            return None
-        if re.fullmatch(r"[\s_-]*[A-Za-z]{1,2}", header[len(name) :]) and not re.search(tags, text):
-            return None
-        fit = Fit.TAGGED if re.search(tags, text) else Fit.VAGUE
-    else:
+    elif unit and text and header not in (each.column for each in QUANTITIES.values()):
+        fit = _by_unit(quantity, header, name)
+    elif is_instrument(dimension, header) or vocabulary.pattern("sensors", dimension).search(text):
+        fit = None if re.search(r"[(\[]", header) else Fit.INSTRUMENT  # a bracket holds another dimension's unit
+    if fit is None:
         return None
-    return Reading(Fit.OTHER if _is_other(quantity, name) else fit, unit)
+    return Meaning(Fit.OTHER if _is_other(quantity, name, bool(unit)) else fit, unit)
 
 
 @functools.lru_cache(maxsize=4096)
-def read_header(quantity: Quantity, header: str) -> Reading | None:
+def read_header(quantity: Quantity, header: str) -> Meaning | None:
+    """Return what a header says of this quantity, or None if it says nothing."""
     dimension, header = quantity.dimension, header[:200].strip().lstrip("#% ")
-    names = quantity.headers or vocabulary.alternatives("names", quantity.name) or re.escape(quantity.name)
-    match = re.match(rf"(?i:{names})(?![a-z])(.*)", header, re.DOTALL)
+    match = re.match(rf"(?i:{_names(quantity)})(?![a-z])(.*)", header, re.DOTALL)
     if match and match.start(1) < 3 and match[1][:1].isalnum():
         match = None  # TF, P1 or Tc: a short name needs a separator
     if not match:
         return _read_unnamed(quantity, header)
     rest = re.sub(r"^[\s_]*(in|en)\b(?!\W*(Hg|H2O|H₂O|[Ww]\.?[CcGg]))", "/", match[1].strip())
     if not rest.strip("()[]-_:/ "):
-        return Reading(Fit.PLAIN)
+        return Meaning(Fit.PLAIN)
     if unit := find_unit(dimension, rest):
-        return Reading(Fit.PLAIN, unit)
+        return Meaning(Fit.PLAIN, unit)
     name, unit = _split_unit(dimension, rest)
     name = header[: match.start(1)] + " " + name
     if unit:
         unit = _qualified(dimension, unit, name, name + rest[len(name) - match.start(1) - 1 :])
-        return Reading(Fit.OTHER if _is_other(quantity, name) else Fit.DESCRIBED, unit)
+        return Meaning(Fit.OTHER if _is_other(quantity, name, True) else Fit.DESCRIBED, unit)
     unit_text = rest.strip("()[]{}/,_ ")
-    if match.start(1) < 3 and (is_time_unit(unit_text) or unit_text in ("m", "km", "ft", "mm")):
+    is_symbol = match.start(1) < 3
+    if is_symbol and (is_time_unit(unit_text) or unit_text in ("m", "km", "ft", "mm", "m/s")):
         return None
     if rest[0] in "([{/,":
-        return Reading(Fit.UNKNOWN_UNIT, None, unit_text)
-    return Reading(Fit.OTHER if _is_other(quantity, name) or match.start(1) < 3 else Fit.VAGUE)
+        return Meaning(Fit.UNKNOWN_UNIT, None, unit_text)
+    if _is_other(quantity, name, False):
+        return Meaning(Fit.OTHER)
+    if is_symbol:  # T_wall is a temperature, but p_value is no pressure
+        is_place = dimension in ("temperature", "pressure") and mentions("process", name)
+        return Meaning(Fit.INSTRUMENT if is_place else Fit.OTHER)
+    return Meaning(Fit.VAGUE)
 
 
 def is_time_unit(text: str) -> bool:

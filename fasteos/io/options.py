@@ -20,6 +20,10 @@ Target = Literal["typed", "text", "cells"]
 Assignments = Mapping[str, Any] | Iterable[str] | str | None
 
 
+# The pressure of the air at the site, which a gauge pressure is over.
+BAROMETER = Quantity("barometer", "pressure", needs_unit=True)
+
+
 class Wanted(NamedTuple):
     """What the user said about a column."""
 

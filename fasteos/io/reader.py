@@ -10,6 +10,7 @@ import polars as pl
 import pyarrow as pa
 
 from fasteos.io.options import SAMPLE_ROWS
+from fasteos.io.record import Choice
 
 CHUNK_BYTES = 2**24  # wide rows make for shorter chunks, so that memory does not grow with the column count
 TEXT_TYPE = pa.large_string()
@@ -53,6 +54,7 @@ class Rows(NamedTuple):
     damaged: pl.Series | None = None  # rows whose cells cannot be matched to the columns
     notes: tuple[str, ...] = ()
     cells: dict[str, list[Any]] | None = None  # a workbook's own values, for columns that mix types
+    percentages: dict[str, Any] | None = None  # for a workbook's columns that have any, which cells show 0.9 as 90%
 
 
 class Reader(ABC):
@@ -67,6 +69,7 @@ class Reader(ABC):
     variant: Any = None  # whatever else the user chose that decides the rows, such as the sheet
     row_count: int | None = None
     missing_codes: tuple[float, ...] = ()  # that the file itself declares
+    choices: tuple[Choice, ...] = ()  # of its sheet, encoding, header and decimal mark
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # for the summary
 
@@ -74,6 +77,11 @@ class Reader(ABC):
     def headers(self) -> dict[str, str]:
         """Each column's name, and the text that says what it holds."""
         return {name: name for name in self.schema.names}
+
+    @property
+    def preamble(self) -> list[list[str]]:
+        """The rows above the header."""
+        return []
 
     @property
     def extent(self) -> int | None:
@@ -94,6 +102,11 @@ class Reader(ABC):
         for span in self.spans(chunk_rows):
             columns = self.read(span).columns
             yield {name: columns[name] for name in names}
+
+    def head_rows(self) -> Rows:
+        """Return the first rows, with every column. They have no columns if there are none."""
+        with closing(self.spans(SAMPLE_ROWS)) as spans:  # type: ignore[type-var]
+            return next(map(self.read, spans), Rows({}))
 
     def head(self, names: Sequence[str]) -> dict[str, Values]:
         """The first rows of these columns, or nothing if there are none."""

@@ -1,29 +1,78 @@
 """The one way in for every command: files of any format, read one after another as one table."""
 
-import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from fasteos.errors import FasteosError
-from fasteos.io import paths
-from fasteos.io.columns import Column, Sample, find_column
+from fasteos.io import barometer, paths
+from fasteos.io.cells import may_hold_numbers
+from fasteos.io.column import Column, pin
+from fasteos.io.columns import column_named, find_column, is_of_a_process
 from fasteos.io.formats.opening import open_reader
-from fasteos.io.input import Input, may_hold_numbers, read_numbers
-from fasteos.io.meaning import Fit, read_header
+from fasteos.io.input import Input
+from fasteos.io.meaning import Fit, mentions, read_header
 from fasteos.io.merging import merge
-from fasteos.io.numbers import exact_number, to_floats
-from fasteos.io.options import ReadOptions
+from fasteos.io.numbers import exact_number
+from fasteos.io.options import BAROMETER, ReadOptions
 from fasteos.io.reader import Reader, Span
+from fasteos.io.record import Choice, Origin, Reading
+from fasteos.io.sample import Sample
 from fasteos.quantities import Quantity
-from fasteos.runtime.arrays import Floats
 from fasteos.wording import list_names
 
-# Finds further columns among those that are left: (reader, their headers, sample) -> columns
-Finder = Callable[[Reader, dict[str, str], Sample], list[Column]]
+# Finds further columns among those that are left, from the reader, their headers and the sample.
+Finder = Callable[[Reader, dict[str, str], Sample], tuple[list[Column], list[Choice]]]
+
+
+def _wanted_columns(
+    options: ReadOptions, headers: dict[str, str], origin: str, sample: Sample, constants: dict[Quantity, float] | None
+) -> list[Column]:
+    named = {
+        column_named(said.name, list(headers), origin, quantity.column_option)
+        for quantity, said in options.wanted.items()
+        if said.name
+    }
+    if BAROMETER in (*options.wanted, *(constants or ())):  # then no barometer is a rival of the gauge
+        named |= {name for name, text in headers.items() if barometer.is_barometer(text)}
+    takes_constants = constants is not None
+    free = {name: "" if name in named else text for name, text in headers.items()}
+    columns: list[Column] = []
+    for quantity, wanted in options.wanted.items():
+        column = find_column((quantity,), wanted, headers if wanted.name else free, origin, sample, takes_constants)
+        if twin := next((each for each in columns if each.name == column.name), None):
+            raise FasteosError(
+                f"Column {column.name!r} cannot be both the {twin.quantity.label} and the {quantity.label}."
+            )
+        columns.append(column)
+    return columns
+
+
+def _from_two_places(columns: list[Column], headers: dict[str, str]) -> Iterator[Choice]:
+    """Doubt a state of which one half is the weather, and the other a reading inside a pipe."""
+    columns = [each for each in columns if each.quantity.name in ("T", "P")]
+    inside = [each for each in columns if is_of_a_process(each.quantity, headers[each.name])]
+    for column in columns if inside else ():
+        chosen, quantity = column.choices[0], column.quantity
+        is_silent = chosen.origin != Origin.GIVEN and not chosen.warning
+        if is_silent and mentions("surroundings", headers[column.name]):
+            warning = (
+                f"Warning: {column.name!r} is of the surroundings, but is read as the {quantity.label} of the fluid at "
+                f"{inside[0].name!r}. Confirm or change that with {quantity.column_option}."
+            )
+            subject = f"{quantity.label} of the surroundings"
+            yield Choice(subject, "that of the fluid", Origin.GUESSED, pin(quantity, "col", column.name), (), warning)
+
+
+def _constant_choice(quantity: Quantity, value: float, headers: dict[str, str]) -> Choice:
+    meanings = ((name, read_header(quantity, text)) for name, text in headers.items())
+    unread = [name for name, each in meanings if each and each.fit <= Fit.TAGGED and name != "t"]
+    warning = ""
+    if unread and quantity != BAROMETER:
+        warning = f"Warning: the {quantity.label} is the constant given, not {list_names(unread, 5)}."
+    return Choice(quantity.label, f"{value:.10g} {quantity.unit.symbol}".strip(), Origin.GIVEN, warning=warning)
 
 
 def open_input(
@@ -39,36 +88,23 @@ def open_input(
     # A timestamp named t is no candidate for the temperature.
     headers = {name: text if may_hold_numbers(kinds[name]) else "" for name, text in reader.headers.items()}
     headers |= {key: key for key in partition}
-
-    @functools.cache
-    def sample(name: str) -> Floats:
-        head = reader.head([name]) if name in kinds else {}
-        return to_floats(read_numbers(head[name], reader.decimal)[0]) if head else np.empty(0)
-
-    columns: list[Column] = []
-    for quantity, wanted in options.wanted.items():
-        named = {said.name for each, said in options.wanted.items() if each != quantity}
-        free = headers if wanted.name else {name: "" if name in named else text for name, text in headers.items()}
-        column = find_column((quantity,), wanted, free, reader.origin, sample, constants is not None)
-        if twin := next((each for each in columns if each.name == column.name), None):
-            raise FasteosError(
-                f"Column {column.name!r} cannot be both the {twin.quantity.label} and the {quantity.label}."
-            )
-        columns.append(column)
+    sample = Sample(reader)
+    columns = _wanted_columns(options, headers, reader.origin, sample, constants)
+    constants = constants or {}
+    choices = [*_from_two_places(columns, headers), *(_constant_choice(*each, headers) for each in constants.items())]
+    by_name = {column.quantity.name: column for column in columns}
+    if BAROMETER in (*constants, *options.wanted):
+        barometer.check_barometer(by_name.get("P"), by_name.get(BAROMETER.name), reader.origin)
+    elif "P" in by_name:
+        choices += barometer.standard_zero(by_name["P"], headers, sample)
     if more:
         taken = {column.name for column in columns}
-        columns += more(
-            reader,
-            {name: text for name, text in headers.items() if text and name in kinds and name not in taken},
-            sample,
-        )
-    reader.warnings += tuple(warning for column in columns for warning in column.warnings)
-    for quantity in constants or {}:
-        readings = ((name, read_header(quantity, text)) for name, text in headers.items())
-        if unread := [name for name, each in readings if each and each.fit <= Fit.TAGGED and name != "t"]:
-            reader.warnings += (f"Warning: the {quantity.label} is the constant given, not {list_names(unread, 5)}.",)
-    values = {quantity.name: value for quantity, value in (constants or {}).items()}
-    return Input(reader, tuple(columns), partition, values, options.target)
+        left = {name: text for name, text in headers.items() if text and name in kinds and name not in taken}
+        more_columns, more_choices = more(reader, left, sample)
+        columns += more_columns
+        choices += more_choices
+    values = {quantity.name: value for quantity, value in constants.items()}
+    return Input(reader, tuple(columns), partition, values, options.target, choices=tuple(choices))
 
 
 def _number_types(inputs: list[Input]) -> dict[str, Any]:
@@ -97,7 +133,19 @@ class Source:
     def __init__(self, inputs: list[Input], warnings: list[str] | None = None) -> None:
         self.inputs = inputs
         self.schema, notes = merge([each.schema for each in inputs], [each.reader for each in inputs])
-        self.notes = [*(warnings or []), *(note for each in inputs for note in each.reader.warnings), *notes]
+        choices = (
+            choice
+            for each in inputs
+            for owner in (each.reader, *each.columns, each)
+            for choice in owner.choices  # type: ignore[attr-defined]
+        )
+        self.reading = Reading(tuple(dict.fromkeys(choices)))
+        self.notes = [
+            *(warnings or []),
+            *(note for each in inputs for note in each.reader.warnings),
+            *(choice.warning for choice in self.reading.choices if choice.warning),
+            *notes,
+        ]
         for each in inputs:
             each.schema = self.schema
 

@@ -44,7 +44,7 @@ def assert_compatible(before, now):
     current = {name: (position, kind, default) for position, (name, kind, default) in enumerate(now)}
     for position, (name, kind, default) in enumerate(before):
         assert default in (None, current.pop(name)[2])
-        assert kind == "KEYWORD_ONLY" or now[position][:2] == [name, kind]
+        assert kind in ("KEYWORD_ONLY", "VAR_KEYWORD") or now[position][:2] == [name, kind]
     assert all(default is not None or kind.startswith("VAR") for _, kind, default in current.values())
 
 

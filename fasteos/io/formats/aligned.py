@@ -59,6 +59,14 @@ def _layout(lines: Sequence[list[re.Match[str]]], width: int) -> Layout:
     return Layout(extents if apart and padded else (), [*reversed(wordy), False].index(False) if len(full) > 1 else 0)
 
 
+def _spanning(words: list[re.Match[str]], below: list[re.Match[str]]) -> list[str] | None:
+    """Return the names over a fuller line, where one name may stand over several of its words. None if unclear."""
+    over = [[word[0] for word in words if word.start() < each.end() and word.end() > each.start()] for each in below]
+    if any(len(names) != 1 for names in over) or {names[0] for names in over} != {word[0] for word in words}:
+        return None
+    return [names[0] for names in over]
+
+
 def align(lines: list[str], rows: list[list[str]]) -> tuple[list[list[str]], Layout]:
     """The rows of a sample with their headers split as the numbers are, and blank cells in their places."""
     numeric = [
@@ -74,8 +82,11 @@ def align(lines: list[str], rows: list[list[str]]) -> tuple[list[list[str]], Lay
     data = [list(_WORD.finditer(line.expandtabs())) for line in lines[first : first + 200]]
     layout = _layout([words for words in above[-2:] if len(words) == width] + data, width)
     aligned = []
-    for line, row, words in zip(lines, rows, above + [[]] * len(lines), strict=False):
+    for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
+        words, below = (above[each] if each < first else [] for each in (index, index + 1))
         cells = [word[0] for word in words] if words and '"' not in line else row
+        if 1 < len(words) < width == len(below):
+            cells = _spanning(words, below) or cells
         short = 0 < len(cells) < width and any(cells)
         aligned.append(
             (short and layout._replace(remarks=0 if words else layout.remarks).place(_unmarked(line), cells, width))

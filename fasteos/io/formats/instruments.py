@@ -4,12 +4,14 @@ import re
 from typing import NamedTuple
 
 from fasteos.errors import FasteosError
+from fasteos.io.formats.records import WHITESPACE
 
 
 class Preamble(NamedTuple):
     headers: dict[str, str]
     size: int  # bytes before the first row
     missing_codes: tuple[float, ...]
+    delimiter: str = WHITESPACE
 
 
 def _numbers(pattern: str, text: str) -> tuple[float, ...]:
@@ -52,6 +54,24 @@ def _tecplot(text: str, origin: str) -> Preamble | None:
     return _preamble([(name, "", "") for name in re.findall(r'"([^"]*)"', names[1])], names.end(), ())
 
 
+_WEATHER_FIELDS = (
+    "year,month,day,hour,minute,source flags,dry bulb temperature (degC),dew point (degC),relative humidity (%),"
+    "station pressure (Pa),extraterrestrial horizontal radiation (Wh/m2),extraterrestrial direct radiation (Wh/m2),"
+    "horizontal infrared radiation (Wh/m2),global horizontal radiation (Wh/m2),direct normal radiation (Wh/m2),"
+    "diffuse horizontal radiation (Wh/m2),global horizontal illuminance (lux),direct normal illuminance (lux),"
+    "diffuse horizontal illuminance (lux),zenith luminance (cd/m2),wind direction (deg),wind speed (m/s),"
+    "total sky cover,opaque sky cover,visibility (km),ceiling height (m),present weather observation,"
+    "present weather codes,precipitable water (mm),aerosol optical depth,snow depth (cm),days since last snowfall,"
+    "albedo,liquid precipitation depth (mm),liquid precipitation quantity (h)"
+)
+
+
+def _energy_plus(text: str, origin: str) -> Preamble | None:
+    """An EnergyPlus weather file has no header, as its fields are always the same."""
+    end = re.match(r"(?is)LOCATION,.*?\nDATA PERIODS,[^\n]*\n", text)
+    return end and Preamble({name: name for name in _WEATHER_FIELDS.split(",")}, end.end(), (99.9, 999_999), ",")
+
+
 def _preamble(listed: list[tuple[str, str, str]], size: int, codes: tuple[float, ...]) -> Preamble:
     headers: dict[str, str] = {}
     for index, (name, unit, about) in enumerate(listed):
@@ -70,5 +90,9 @@ def read_preamble(sample: bytes, origin: str) -> Preamble | None:
             f"{origin} is an OpenFOAM file, which holds one field only, and a state needs two. "
             "Join the fields as columns of one CSV file."
         )
-    readers = (_well_log, _sea_bird, _tecplot) if re.match(r"\s*([~#*]|TITLE|VARIABLES)", text, re.IGNORECASE) else ()
+    readers = (
+        (_well_log, _sea_bird, _tecplot, _energy_plus)
+        if re.match(r"\s*([~#*]|TITLE|VARIABLES|LOCATION)", text, re.IGNORECASE)
+        else ()
+    )
     return next(filter(None, (read(text, origin) for read in readers)), None)

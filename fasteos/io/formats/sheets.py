@@ -11,6 +11,12 @@ from typing import Any, NamedTuple
 from fasteos.errors import FasteosError, missing_extra
 
 SHEET_ROWS = 2**20
+# Built-in formats whose code depends on an East Asian or Thai locale, so that a file gives only their number.
+_LOCAL_FORMATS = {
+    **dict.fromkeys((*range(27, 32), 36, 50, 51, 54, 57, 58, *range(71, 75), 81), "yyyy-mm-dd"),
+    **dict.fromkeys((32, 33, 75, 76), "h:mm:ss"),
+    **dict.fromkeys((34, 35, 52, 53, 55, 56, 77), "yyyy-mm-dd h:mm"),  # dates in some locales, and times in others
+}
 
 
 def excel_library() -> Any:
@@ -31,6 +37,7 @@ class Row(NamedTuple):
     columns: tuple[int, ...]  # of the cells that hold something, from 0
     values: list[Any]
     hidden: bool
+    percentages: tuple[int, ...] = ()  # the columns of the numbers that are shown as percentages
 
 
 @dataclass
@@ -90,7 +97,7 @@ class Book:
             for element in (each for each in self._elements(member) if _tag(each) == "si"):
                 self.strings.append(_rich_text(element))
                 element.clear()
-        self.formats = [each for _, member in related.get("styles", []) for each in self._time_formats(member)]
+        self.formats = [each for _, member in related.get("styles", []) for each in self._number_formats(member)]
 
     def _elements(self, member: str) -> Iterator[Any]:
         from defusedxml.ElementTree import iterparse
@@ -108,23 +115,36 @@ class Book:
                 related.setdefault(each.get("Type").rpartition("/")[2], []).append((each.get("Id"), path))
         return related
 
-    def _time_formats(self, member: str) -> Iterator[str]:
-        """For each style, what it shows a number as: "date", "moment", "clock", "elapsed" or "" for a number."""
+    def _number_formats(self, member: str) -> Iterator[str]:
+        """For each style, what it shows a number as: "date", "moment", "clock", "elapsed", "percent" or ""."""
         from openpyxl.styles import numbers
 
-        codes = dict(numbers.BUILTIN_FORMATS)
+        codes = _LOCAL_FORMATS | numbers.BUILTIN_FORMATS
         for element in self._elements(member):
             if _tag(element) == "numFmts":
                 codes |= {int(each.get("numFmtId")): each.get("formatCode") for each in element}
             for style in element if _tag(element) == "cellXfs" else ():
                 code = codes.get(int(style.get("numFmtId", 0)), "")
-                letters = re.sub(r'"[^"]*"|\[[^\]]*\]', "", code).lower()
-                kind = "date" if not re.search("[hs]", letters) else "moment" if re.search("[yd]", letters) else "clock"
-                yield ("elapsed" if numbers.is_timedelta_format(code) else kind) if numbers.is_date_format(code) else ""
+                letters = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", code).lower()
+                if not numbers.is_date_format(code):
+                    yield "percent" if "%" in letters else ""
+                elif numbers.is_timedelta_format(code):
+                    yield "elapsed"
+                else:
+                    yield (
+                        "date"
+                        if not re.search("[hs]", letters)
+                        else "moment"
+                        if re.search("[yd]", letters)
+                        else "clock"
+                    )
+
+    def _shown_as(self, style: str | None) -> str:
+        return self.formats[int(style)] if style and int(style) < len(self.formats) else ""
 
     def _number(self, text: str, style: str | None) -> Any:
         number = float(text) if re.search("[.eEnN]", text) else int(text)
-        if not (style and int(style) < len(self.formats) and (shown := self.formats[int(style)])):
+        if (shown := self._shown_as(style)) in ("", "percent"):
             return number
         try:
             if shown == "elapsed" or (shown == "clock" and not 0 <= number < 1 and number < 366):
@@ -156,6 +176,7 @@ class Book:
     def rows(self, sheet: Sheet) -> Iterator[Row]:
         """Those that hold anything."""
         number, sheet.merged = 0, []
+        has_percentages = "percent" in self.formats
         layouts: dict[tuple[int, ...], tuple[int, ...]] = {}
         for element in self._elements(sheet.member):
             if element.tag.endswith("mergeCell"):
@@ -165,11 +186,20 @@ class Book:
                 number, column, cells = int(element.get("r", number + 1)), -1, {}
                 if number > SHEET_ROWS:
                     raise FasteosError(f"Sheet {sheet.title!r} has more than {SHEET_ROWS:,} rows. Save it as CSV.")
+                percentages = []
                 for cell in element:
                     column = _column_index(place.rstrip("0123456789")) if (place := cell.get("r")) else column + 1
                     if len(cell) and (value := self._value(cell)) is not None:
                         cells[column] = value
+                        if (
+                            has_percentages
+                            and type(value) in (int, float)
+                            and self._shown_as(cell.get("s")) == "percent"
+                        ):
+                            percentages.append(column)
                 if cells:
                     layout = layouts.setdefault(tuple(cells), tuple(cells))
-                    yield Row(number, layout, list(cells.values()), element.get("hidden") in ("1", "true"))
+                    yield Row(
+                        number, layout, list(cells.values()), element.get("hidden") in ("1", "true"), tuple(percentages)
+                    )
                 element.clear()

@@ -19,9 +19,18 @@ from fasteos.io.formats.aligned import Layout, align
 from fasteos.io.formats.decoding import LEGACY_NOTE, open_text, to_utf8
 from fasteos.io.formats.instruments import read_preamble
 from fasteos.io.formats.records import WHITESPACE, Records, check_line_lengths
-from fasteos.io.header import Header, decimal_mark, fallback_header, find_header
+from fasteos.io.header import (
+    Header,
+    choose_header,
+    decimal_choice,
+    decimal_mark,
+    fallback_header,
+    find_header,
+    rows_choice,
+)
 from fasteos.io.options import LONGEST_LINE, SAMPLE_ROWS, ReadOptions
 from fasteos.io.reader import CHUNK_BYTES, TEXT_TYPE, Reader, Rows, Span, Values
+from fasteos.io.record import Choice, Origin
 
 DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
 SAMPLE_BYTES = 2**18
@@ -91,8 +100,14 @@ class TextReader(Reader):
         preamble = re.match(rb'(?:%b)*(?:"?sep=(.)"?[,;]*[\r\n]+)?' % codecs.BOM_UTF8, sample)
         assert preamble
         sample = sample[preamble.end() : sample.find(newline, SAMPLE_BYTES) + 1 or None]
+        if self.options.encoding:
+            self.choices = (
+                Choice("encoding", self.options.encoding, Origin.GIVEN, {"encoding": self.options.encoding}),
+            )
+        elif to_utf8(whole_lines := sample[: sample.rfind(newline) + 1]) is not whole_lines:
+            self.choices = (Choice("encoding", "cp1252", Origin.GUESSED, {"encoding": "cp1252"}),)
         if instrument := read_preamble(sample, self.origin):
-            self._records, self._layout = Records(WHITESPACE, newline), Layout((), 0)
+            self._records, self._layout = Records(instrument.delimiter, newline), Layout((), 0)
             self._header, self.missing_codes = Header(instrument.headers, 0, 0, (), 0), instrument.missing_codes
             self.schema, self.decimal = pa.schema(dict.fromkeys(instrument.headers, TEXT_TYPE)), "."
             self._start, self._width = preamble.end() + instrument.size, len(self.schema)
@@ -112,10 +127,11 @@ class TextReader(Reader):
             return 0, False, partial.score, not spaced and max(map(len, trial.rows[:50]), default=0) > 1
 
         header, self._records, rows, ends, self._layout = max(trials, key=merit)
-        self._header = header or fallback_header(rows, self.options, self.origin)
+        self._header = header or choose_header(rows, self.options, self.origin)
         self.schema, self.delimiter = pa.schema(dict.fromkeys(self._header.headers, TEXT_TYPE)), self._records.delimiter
         self.decimal = decimal_mark(rows, self._header, self.options, self._records.delimiter, self.origin)
         first = self._header.first_data_row
+        self.choices += (rows_choice(self._header.row + 1, first + 1), *decimal_choice(self.decimal, self.options))
         self._start = preamble.end() + ends[first - 1]
         self._row_bytes = (ends[-1] - ends[first - 1]) / max(len(ends) - first, 1) + 1
         # Spreadsheets end lines with spare delimiters.
@@ -135,12 +151,19 @@ class TextReader(Reader):
     def extent(self) -> int | None:
         return self._size
 
-    def head(self, names: Sequence[str]) -> dict[str, Values]:
+    def head_rows(self) -> Rows:
         if self.repeatable:
-            return super().head(names)
+            return super().head_rows()
         block = self._pipe[1][self._start :]
-        columns = self.read(Span(0, 0, block[: self._records.first_end(block, SAMPLE_BYTES)])).columns if block else {}
+        return self.read(Span(0, 0, block[: self._records.first_end(block, SAMPLE_BYTES)])) if block else Rows({})
+
+    def head(self, names: Sequence[str]) -> dict[str, Values]:
+        columns = self.head_rows().columns
         return {name: columns[name] for name in names if columns}
+
+    @property
+    def preamble(self) -> list[list[str]]:
+        return list(map(list, self._header.above))
 
     @property
     def headers(self) -> dict[str, str]:

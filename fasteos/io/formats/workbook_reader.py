@@ -9,13 +9,23 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from fasteos.errors import FasteosError
 from fasteos.io.formats.sheets import Book, Formula, Row, Sheet, excel_library
-from fasteos.io.header import TITLE_ROWS, decimal_mark, fallback_header, find_header, unique_name
+from fasteos.io.header import (
+    TITLE_ROWS,
+    choose_header,
+    decimal_choice,
+    decimal_mark,
+    find_header,
+    rows_choice,
+    unique_name,
+)
 from fasteos.io.options import LARGEST_WORKBOOK, MOST_COLUMNS, SAMPLE_ROWS, ReadOptions
 from fasteos.io.reader import Reader, Rows, Span, arrow_schema
+from fasteos.io.record import Choice, Origin
 from fasteos.wording import counted, first_line, list_names
 
 MOST_CELLS = 50_000_000
@@ -82,6 +92,10 @@ class WorkbookReader(Reader):
     def headers(self) -> dict[str, str]:
         return self._header.headers
 
+    @property
+    def preamble(self) -> list[list[str]]:
+        return list(map(list, self._header.above))
+
     def _has_states(self, book: Book, sheet: Sheet) -> bool:
         rows = list(itertools.islice(book.rows(sheet), TITLE_ROWS + 50))
         return find_header(_spread(rows, _layout(rows)), self.options, self.origin) is not None
@@ -93,6 +107,7 @@ class WorkbookReader(Reader):
                 raise FasteosError(
                     f"{self.origin} has no sheet {self.options.sheet!r}. Give --sheet one of: {list_names(titles)}."
                 )
+            self.choices = (Choice("sheet", self.options.sheet, Origin.GIVEN, {"sheet": self.options.sheet}),)
             return book.sheets[titles.index(self.options.sheet)]
         fitting = [sheet for sheet in book.sheets if len(titles) > 1 and self._has_states(book, sheet)]
         visible, hidden = ([sheet.title for sheet in fitting if sheet.hidden == state] for state in (False, True))
@@ -110,6 +125,9 @@ class WorkbookReader(Reader):
             self.warnings += (f"Warning: the hidden sheet {list_names(hidden)} of {self.origin} is not read.",)
         if len(titles) > 1:
             self.remarks += (f"Sheet: {shown[0]!r}, one of {len(titles)} in {self.origin}.",)
+        # One sheet is spelt out if no other could be meant.
+        origin = Origin.SPELT_OUT if len(titles) == 1 or (visible and not hidden) else Origin.GUESSED
+        self.choices = (Choice("sheet", shown[0], origin, {"sheet": shown[0]}, tuple(hidden)),)
         return book.sheets[titles.index(shown[0])]
 
     def _load(self) -> tuple[Sheet, list[Row]]:
@@ -151,16 +169,19 @@ class WorkbookReader(Reader):
 
     @cached_property
     def _table(self) -> Rows:
-        self.warnings = self.remarks = ()
+        self.warnings = self.remarks = self.choices = ()
         sheet, rows = self._load()
         places = _layout(rows)
         sample = _spread(rows[:SAMPLE_ROWS], places)
-        self._header = find_header(sample, self.options, self.origin) or fallback_header(
-            sample, self.options, self.origin
-        )
+        self._header = choose_header(sample, self.options, self.origin)
         typed_as_text = _spread(rows[:SAMPLE_ROWS], places, lambda cell: cell if type(cell) is str else "")
         self.decimal = decimal_mark(typed_as_text, self._header, self.options, "", self.origin)
         data = [row for row in rows[self._header.first_data_row :] if any(_text(cell).strip() for cell in row.values)]
+        first = rows[self._header.row].number
+        self.choices += (
+            rows_choice(first, data[0].number if data else first + 1),
+            *decimal_choice(self.decimal, self.options),
+        )
         names = dict(zip(places, self._header.headers, strict=False))
         # Notes beside the table have no header, and are kept all the same.
         for column in sorted({column for layout in {row.columns for row in data} for column in layout} - set(names)):
@@ -179,11 +200,16 @@ class WorkbookReader(Reader):
             )
         cells = {names[column]: _unified(each, self.options.target != "typed") for column, each in columns.items()}
         series = {name: _series(each) for name, each in cells.items()}
-        return Rows(series, cells={name: cells[name] for name, each in series.items() if each.dtype == pl.String})
+        percentages = {
+            names[column]: np.array([column in row.percentages for row in data])
+            for column in {column for row in data for column in row.percentages}
+        }
+        mixed = {name: cells[name] for name, each in series.items() if each.dtype == pl.String}
+        return Rows(series, cells=mixed, percentages=percentages)
 
     def read(self, span: Span) -> Rows:
-        rows, (columns, _, _, cells) = slice(span.start, span.stop), self._table
-        return Rows(
-            {name: each[rows] for name, each in columns.items()},
-            cells={name: each[rows] for name, each in (cells or {}).items()},
-        )
+        def cut(columns: dict[str, Any] | None) -> dict[str, Any]:
+            return {name: each[span.start : span.stop] for name, each in (columns or {}).items()}
+
+        whole = self._table
+        return Rows(cut(whole.columns), cells=cut(whole.cells), percentages=cut(whole.percentages))

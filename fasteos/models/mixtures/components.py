@@ -19,6 +19,7 @@ _KNOWN = {spelling: name for name, spellings in vocabulary.table("components").i
 # A name that leaves the isomer open is the straight chain only beside the branched one.
 _ISOMERS = dict.fromkeys(("c4", "c4h10", "butanes"), ("n-Butane", "IsoButane"))
 _ISOMERS |= dict.fromkeys(("c5", "c5h12", "pentanes"), ("n-Pentane", "Isopentane"))
+_ITEM = r"([^=]+=?)=([^=,;]+)"  # a name may end in an equals sign, as propylene's C3= does
 Shares = dict[str, float]
 
 
@@ -35,7 +36,7 @@ def looks_like_component(name: str) -> bool:
     return bool(
         key in _ISOMERS
         or known_component(name)
-        or re.fullmatch(r"(n|i|iso|cy)?c\d\d?(h\d\d?\w?|\+|plus|s)?|\w+anes?(\+|plus)", key)
+        or re.fullmatch(r"(n|i|iso|cy)?c\d\d?(h\d\d?\w?|\+|plus|s|=)?|\w+anes?(\+|plus)", key)
     )
 
 
@@ -51,8 +52,8 @@ def items(given: Any, option: str) -> list[tuple[Any, Any]]:
     for each in [given] if isinstance(given, str) else given or ():
         if not isinstance(each, str):
             found.append(tuple(each))
-        elif re.fullmatch(r"([^=]+=[^=,;]+[,;])*[^=]+=[^=,;]+[,;]?\s*", each[:10_000]):
-            found += [(name.strip(), value.strip()) for name, value in re.findall(r"([^=]+)=([^=,;]+)[,;]?", each)]
+        elif re.fullmatch(rf"(?:{_ITEM}[,;])*{_ITEM}[,;]?\s*", each[:10_000]):
+            found += [(name.strip(), value.strip()) for name, value in re.findall(rf"{_ITEM}[,;]?", each)]
         else:
             raise UsageError(f"Write {option} as NAME=VALUE,NAME=VALUE, with decimal points; not {each!r}.")
     return found
