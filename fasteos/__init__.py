@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fasteos.models.shared.saturation import Saturation
     from fasteos.parameters import ParameterSet
     from fasteos.quantities import Quantity
+    from fasteos.runtime.attributes import UnitAttributeWarning, unit_attributes
     from fasteos.status import Phase, Status
     from fasteos.tables import Table
 
@@ -47,6 +48,7 @@ _MODULES = {
     "models.shared.base": ("Model",),
     "models.shared.saturation": ("Saturation",),
     "parameters": ("ParameterSet",),
+    "runtime.attributes": ("UnitAttributeWarning", "unit_attributes"),
     "status": ("Phase", "Status"),
     "tables": ("Table",),
 }
@@ -72,6 +74,7 @@ __all__ = [
     "Status",
     "Summary",
     "Table",
+    "UnitAttributeWarning",
     "__version__",
     "compare",
     "density",
@@ -84,6 +87,7 @@ __all__ = [
     "parameter_sets",
     "pressure",
     "run",
+    "unit_attributes",
 ]
 
 

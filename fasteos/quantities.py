@@ -9,6 +9,7 @@ import numpy as np
 
 from fasteos.errors import FasteosError, UsageError
 from fasteos.runtime.arrays import Floats
+from fasteos.runtime.attributes import announce, attributes_of, unpacked
 from fasteos.state import Needs, State
 from fasteos.units import Unit, parse_unit, si_unit, split_quantity
 
@@ -74,15 +75,12 @@ class Quantity:
         return parse_unit(self.dimension, unit or self.unit.symbol).per_mass(molar_mass).to_si(number)
 
     def in_si(self, values: Any, molar_mass: float | None = None) -> Any:
-        """A caller's array without its unit: that of pint, Astropy or unyt, or xarray's `units` attribute."""
+        """Return a caller's array in SI, by its own unit (pint, Astropy, unyt) or by its attributes (xarray, h5py)."""
         if type(values) in (float, int, np.ndarray):
             return values
         labelled: Any = getattr(sys.modules.get("xarray"), "DataArray", ())
-        if isinstance(values, labelled):
-            if hasattr(values.variable._data, "magnitude"):  # `.data` would load a file's values
-                return values.copy(data=self.in_si(values.data, molar_mass))
-            stated = values.attrs.get("units")
-            return values if stated in (None, "") else self._converted(values, str(stated), molar_mass)
+        if isinstance(values, labelled) and hasattr(values.variable._data, "magnitude"):  # `.data` would load a file
+            return values.copy(data=self.in_si(values.data, molar_mass))
         if hasattr(getattr(values, "dtype", None), "units"):  # a pandas column of pint's
             return sys.modules["pandas"].Series(self.in_si(values.array.quantity, molar_mass), values.index)
         if hasattr(type(values), "magnitude") and hasattr(values, "units"):
@@ -91,7 +89,19 @@ class Quantity:
             stated := getattr(values, "unit", None) or getattr(values, "units", None)
         ):
             return self._converted(np.asarray(values), str(stated), molar_mass)
-        return values
+        return self._by_attributes(values, molar_mass)
+
+    def _by_attributes(self, values: Any, molar_mass: float | None) -> Any:
+        if not (attributes := attributes_of(values)):
+            return values
+        unit = parse_unit(self.dimension, attributes.get("units") or self.unit.symbol).per_mass(molar_mass)
+        is_packed = "scale_factor" in attributes or "add_offset" in attributes
+        if is_packed or (unit.scale, unit.shift) != (1, 0):
+            announce(self.label, attributes)
+        converted = unit.to_si(unpacked(values, attributes))
+        if hasattr(converted, "attrs"):  # so that it is not converted again further on
+            converted.attrs = {}
+        return converted
 
     def _converted(self, values: Any, stated: str, molar_mass: float | None) -> Any:
         unit = parse_unit(self.dimension, stated).per_mass(molar_mass)

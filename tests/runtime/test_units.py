@@ -2,6 +2,8 @@
 
 import dask
 import dask.array as da
+import h5py
+import netCDF4
 import numpy as np
 import pint
 import polars as pl
@@ -29,6 +31,7 @@ EXPECTED = PropsSI("D", "T", 288.15, "P", 101300, "air")
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore::fasteos.UnitAttributeWarning")
 def test_units_are_converted(T, P):
     assert np.asarray(fasteos.density(T, P, "air")) == pytest.approx(EXPECTED, rel=1e-9)
     assert np.asarray(fasteos.load("air").solve(T, P).density) == pytest.approx(EXPECTED, rel=1e-9)
@@ -154,3 +157,39 @@ def test_units_are_read_by_their_structure(dimension, text, scale):
 )
 def test_a_divisor_is_no_factor(dimension, text):
     assert find_unit(dimension, text) is None
+
+
+def test_a_conversion_by_an_attribute_is_announced_and_can_be_turned_off():
+    kelvin = xr.DataArray([26.85], attrs={"units": "degC"}) + 273.15
+    with pytest.warns(fasteos.UnitAttributeWarning, match="units=degC") as caught:
+        fasteos.density(kelvin, 1e7, "CO2")
+    assert [each.filename for each in caught] == [__file__]
+    with fasteos.unit_attributes(False):
+        assert fasteos.density(kelvin, 1e7, "CO2").item() == pytest.approx(801.616, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::fasteos.UnitAttributeWarning")
+def test_the_variables_of_a_file(tmp_path):
+    with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
+        file.createDimension("x", 2)
+        variable = file.createVariable("p", "i2", ("x",), fill_value=-1)
+        variable.setncatts({"units": "hPa", "scale_factor": 0.5, "add_offset": 1000.0})
+        variable[0] = 1013
+    with netCDF4.Dataset(tmp_path / "a.nc") as file:
+        found = [fasteos.density(288.15, file["p"], "air")]
+    with h5py.File(tmp_path / "a.nc") as file:
+        found.append(fasteos.density(288.15, file["p"], "air"))
+    with xr.open_dataset(tmp_path / "a.nc", mask_and_scale=False) as file:
+        found.append(fasteos.density(288.15, file["p"], "air").values)
+    assert np.array(found) == pytest.approx(np.array([[EXPECTED, np.nan]] * 3), rel=1e-9, nan_ok=True)
+
+
+@pytest.mark.filterwarnings("ignore::fasteos.UnitAttributeWarning")
+def test_the_units_of_a_composition():
+    gas = fasteos.load("methane=99.6,CO2=0.4")
+    for methane in (np.array([99.6]), xr.DataArray([0.996], attrs={"units": "mol mol-1"})):
+        shares = {"methane": methane, "CO2": xr.DataArray([4000.0], attrs={"units": "ppm"})}
+        assert gas.density(300, 5e6, composition=shares).item() == pytest.approx(gas.density(300, 5e6), rel=1e-12)
+    by_mass = {name: xr.DataArray([0.5], attrs={"units": "kg kg-1"}) for name in ("methane", "CO2")}
+    with pytest.raises(fasteos.FasteosError, match="basis='mass'"):
+        gas.density(300, 5e6, composition=by_mass)

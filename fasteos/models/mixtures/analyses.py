@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fasteos.errors import FasteosError
 from fasteos.models.mixtures.components import Conventions
 from fasteos.models.mixtures.descent import total
 from fasteos.reasons import Case
-from fasteos.runtime.arrays import Floats
+from fasteos.runtime.arrays import Floats, flatten, is_lazy
+from fasteos.runtime.attributes import announce, attributes_of, unpacked
 from fasteos.status import Status
+from fasteos.units import Unit, parse_unit
 
 SUM_TOLERANCE = 0.01 + 1e-12
 
@@ -20,6 +23,43 @@ def likely_whole(columns: Iterable[Floats]) -> float | None:
     sums: Any = sum(np.where(np.isfinite(each), each, 0.0) for each in columns)
     fractions, percents = (np.count_nonzero(abs(sums / whole - 1) < 0.5) for whole in (1, 100))
     return None if not fractions + percents else 100.0 if percents >= fractions else 1.0
+
+
+def _stated_unit(name: str, values: Any) -> Unit | None:
+    if hasattr(type(values), "magnitude"):
+        raise FasteosError(f"Give the share of {name} as plain numbers, not as a quantity with a unit.")
+    text = attributes_of(values).get("units", "")
+    unit = parse_unit("composition", text)
+    return unit if unit.symbol else None
+
+
+def without_units(
+    shares: dict[str, Any], basis: str | None, whole: float | None
+) -> tuple[dict[str, Any], float | None]:
+    """Return arrays of shares on one scale, whatever units their attributes give, and what they add up to."""
+    units = {name: _stated_unit(name, values) for name, values in shares.items()}
+    for name, unit in units.items():
+        if unit and unit.kind not in ("", f"by {basis or 'mole'}"):
+            raise FasteosError(
+                f"The share of {name} is in {unit.symbol}, which is {unit.kind}, and this mixture was loaded by "
+                f"{basis or 'mole'}. Load it with basis={unit.kind.removeprefix('by ')!r}."
+            )
+    stated = {name: attributes for name, values in shares.items() if (attributes := attributes_of(values))}
+    shares = shares | {name: unpacked(shares[name], attributes) for name, attributes in stated.items()}
+    if len(set(units.values())) == 1 and getattr(next(iter(units.values())), "scale", 1) >= 0.01:
+        return shares, whole  # their sum tells percent from fraction
+    if whole is None and (bare := [shares[name] for name, unit in units.items() if not unit]):
+        if is_lazy(bare):
+            raise FasteosError(
+                "Only some shares have a unit. Give the others one, or say what they add up to with whole=."
+            )
+        whole = likely_whole(flatten(*bare)[0])
+    whole = whole or 1.0
+    for name, unit in units.items():
+        if unit and unit.scale * whole != 1:
+            announce(f"share of {name}", stated[name])
+            shares[name] = shares[name] * (unit.scale * whole)
+    return shares, whole
 
 
 class Routing:

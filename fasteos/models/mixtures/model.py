@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fasteos.calculator import Calculator, Result
 from fasteos.errors import FasteosError
-from fasteos.models.mixtures.analyses import Analyses, Routing, likely_whole, unsound_analyses
+from fasteos.models.mixtures.analyses import Analyses, Routing, likely_whole, unsound_analyses, without_units
 from fasteos.models.mixtures.envelope import Envelope, find_envelope
 from fasteos.models.mixtures.parameter_sets import conventions_of, mixture_set
 from fasteos.models.mixtures.solving import DETAIL_GAP, OF_SPLIT, Solver
@@ -190,6 +190,8 @@ class MixtureModel(Calculator):
     ) -> Result:
         """Density, phase and status of every row, and the properties named in `props`."""
         shares, request = {} if composition is None else _columns(composition), phase_request(phase)
+        if shares:
+            shares, whole = without_units(shares, self.conventions.basis, whole)
         names = (model := self._routed(tuple(shares))[0] if shares else self).check(props)
         fill, inputs = (
             partial(self._fill, names, request, tuple(shares), whole),
