@@ -65,8 +65,8 @@ def _print_text(result: Any) -> None:
     multiple=True,
     help="Also this fit, or the shipped sets of this name. Can be repeated.",
 )
-@click.option("-T", "temperatures", type=_axis("T"), help="Without DATA: the grid, such as 250:400:50.")
-@click.option("-P", "pressures", type=_axis("P"), help="Such as 1bar:300bar:50:log.")
+@click.option("-T", "temperatures", metavar="VALUE|AXIS", help="Of every row; or without DATA, the grid: 250:400:50.")
+@click.option("-P", "pressures", metavar="VALUE|AXIS", help="Such as 1atm, or 1bar:300bar:50:log.")
 @options.plot
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
@@ -76,9 +76,9 @@ def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool
     from fasteos.comparison import compare
     from fasteos.mixture import as_mixture
 
-    axes = given["temperatures"], given["pressures"]
-    if data and any(axes):
-        raise click.UsageError("-T and -P are for a grid of the reference equation, without DATA.")
+    axes = [None if data else given[key] and _axis(name)(given[key]) for name, key in options.STATE_OPTIONS.items()]
+    if data:
+        options.check_constants(given)
     if not (data or given["fluid"] or given["params"]):
         raise click.UsageError("Give --fluid NAME, or a file of measurements.")
     if as_json and as_csv:

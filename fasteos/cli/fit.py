@@ -49,8 +49,8 @@ def _report(fit: Any) -> None:
 @click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")
 @options.fluid
 @options.molar_mass
-@click.option("-T", "temperatures", type=options.span("T"), help="Without DATA: the range to fit, such as 120:150.")
-@click.option("-P", "pressures", type=options.span("P"), help="Such as 5bar:800bar.")
+@click.option("-T", "temperatures", metavar="VALUE|RANGE", help="Of every row; or without DATA, the range: 120:150.")
+@click.option("-P", "pressures", metavar="VALUE|RANGE", help="Such as 1atm, or 5bar:800bar.")
 @click.option(
     "--method",
     type=click.Choice(["direct", "two-step"]),
@@ -73,8 +73,10 @@ def command(
     DATA are tables of T, P and density (or volume, or Z), or ThermoML or ILThermo files.
     """
     weighted = given["weighted"] or given["uncertainty_col"] or given["uncertainty_unit"]
-    if data and (given["temperatures"] or given["pressures"]):
-        raise click.UsageError("-T and -P are for a fit to the reference equation, without DATA.")
+    if data:
+        options.check_constants(given)
+    else:
+        given |= {key: given[key] and options.span(name)(given[key]) for name, key in options.STATE_OPTIONS.items()}
     if not data and (not given["fluid"] or weighted or given["molar_mass"] or given["phase"]):
         raise click.UsageError(
             "Give a file of measurements; or only --fluid, -T and -P, to fit the reference equation."

@@ -14,6 +14,7 @@ from fasteos.runtime.guard import protect
 from fasteos.units import parse_quantity
 
 Options = dict[str, Any]
+STATE_OPTIONS = {"T": "temperatures", "P": "pressures"}  # of `fit` and `compare`
 
 
 def group(*options: Callable[..., Any]) -> Callable[..., Any]:
@@ -117,6 +118,14 @@ measuring = group(
 
 def recipe(given: Options) -> Recipe:
     return Recipe(**{each.name: given.get(each.name) for each in dataclasses.fields(Recipe)}).check()
+
+
+def check_constants(given: Options) -> None:
+    """Refuse a -T or -P beside a file of measurements, unless it is one value."""
+    for name, key in STATE_OPTIONS.items():
+        if given[key] and ":" in given[key]:
+            raise click.UsageError(f"With DATA, -{name} is one value for every row. A range is for use without DATA.")
+        Parsed("value", QUANTITIES[name].parse)(given[key])
 
 
 def measurements(

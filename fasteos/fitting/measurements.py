@@ -17,6 +17,7 @@ from fasteos.io.columns import column_named, find_column
 from fasteos.io.doubts import implausible, thinned
 from fasteos.io.formats.archives import ArchiveReader
 from fasteos.io.input import Input
+from fasteos.io.merging import is_text
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import ReadOptions, Wanted, wanted_columns
 from fasteos.io.reader import Span
@@ -91,6 +92,35 @@ def _fluid(
     return replace(fluid, molar_mass=molar_mass or fluid.molar_mass)
 
 
+def _fluid_in_column(inputs: list[Input], given: str | None, where: tuple[str, ...]) -> str | None:
+    """Return the one fluid that a column of the files names. Refuse another than the one that is given."""
+    chosen = {name.strip().lower(): value.strip() for name, _, value in (each.partition("=") for each in where)}
+    found: dict[str, str] = {}
+    for reader in (each.reader for each in inputs if each.reader.repeatable):
+        for name in reader.schema.names:
+            if name.lower() not in vocabulary.table("fluids")["columns"] or not is_text(reader.schema.field(name).type):
+                continue
+            if name.lower() in chosen:
+                cells = [chosen[name.lower()]]
+            elif where:  # another column may choose the rows, and `_selected` judges those
+                continue
+            else:
+                cells = [cell for chunk in reader.scan([name]) for cell in plain_series(chunk[name]).unique()[:100]]
+            fluids = (catalogue.identify(cell.strip()) for cell in cells if cell and len(cell.strip()) > 1)
+            if name.lower() != "sample":  # whose labels, such as C1, are no names
+                found |= {fluid.name: name for fluid in fluids if fluid}
+    if len(found) > 1:
+        column = next(iter(found.values()))
+        raise FasteosError(
+            f"Column {column!r} names {len(found)} fluids: {list_names(sorted(found), 6)}. "
+            f"Choose one with --where {column}=VALUE."
+        )
+    for name, column in found.items():
+        if given and (meant := catalogue.matches(given)) and name not in meant:
+            raise FasteosError(f"Column {column!r} says that the fluid is {name}, not {meant[0]}.")
+    return next(iter(found), None)
+
+
 def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str, notes: list[str]) -> Any:
     """Which rows to use. `known` are those that have numbers."""
     keep, named = pl.Series(known), set()
@@ -162,10 +192,10 @@ def _read_input(each: Input, selection: Selection, molar_mass: float, notes: lis
             * (quantity.unit if column.unit.kind == "same" else column.unit).scale
         )
 
-    notes.append(f"Read {'; '.join(column.describe() for column in each.columns)}.")
+    notes.append(f"Read {'; '.join(column.describe() for column in each.columns) or 'no state'}.")
     notes += [*reader.remarks, *(note for chunk in chunks for note in chunk.notes)]
-    for column, values in zip(each.columns, (T, P), strict=True):
-        notes += implausible(column, thinned(values), None)
+    for column in each.columns:
+        notes += implausible(column, thinned(T if column.quantity.name == "T" else P), None)
     with np.errstate(all="ignore"):
         values = numbers(quantity)
         values = np.where(_selected(frame, np.isfinite(T + P + values), selection, origin, notes), values, np.nan)
@@ -187,14 +217,17 @@ def read_measurements(
     """`given` are the options of `fit` or `compare`. `known` is the fluid if neither they nor the file name one."""
     state = QUANTITIES["T"], QUANTITIES["P"]
     wanted = wanted_columns((*state, DENSITY, UNCERTAINTY), given["col"], given["unit"], given)
+    texts = dict(zip(state, (given.get("temperatures"), given.get("pressures")), strict=True))
+    constants = {each: each.parse(text) for each, text in texts.items() if text}
     options = ReadOptions(
-        {each: wanted[each] for each in state}, *(given[key] for key in ("encoding", "decimal", "sheet", "block"))
+        {each: wanted[each] for each in state if each not in constants},
+        *(given[key] for key in ("encoding", "decimal", "sheet", "block")),
     )
     weighted = weighted or wanted[UNCERTAINTY] != Wanted()
     selection = Selection(
         wanted[DENSITY], wanted[UNCERTAINTY] if weighted else None, given["where"], bool(given["fluid"])
     )
-    sources = [Source.open([name], options) for name in names]
+    sources = [Source.open([name], options, constants=constants) for name in names]
     inputs, notes = (
         [each for source in sources for each in source.inputs],
         [note for source in sources for note in source.notes],
@@ -204,7 +237,14 @@ def read_measurements(
         raise FasteosError(
             f"These files hold different substances: {list_names([archive.substance for archive in archives])}."
         )
-    fluid = _fluid(given["fluid"], given["molar_mass"], archives[0] if archives else None, known, notes)
+    named = _fluid_in_column(inputs, given["fluid"] or (known and known.name), given["where"])
+    fluid = _fluid(
+        given["fluid"] or (None if known else named),
+        given["molar_mass"],
+        archives[0] if archives else None,
+        known,
+        notes,
+    )
     T, P, density, uncertainty = np.hstack(
         [_read_input(each, selection, fluid.require("molar_mass")[0], notes) for each in inputs]
     )

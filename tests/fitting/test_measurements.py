@@ -10,6 +10,7 @@ from CoolProp.CoolProp import PropsSI
 
 import fasteos
 from fasteos.fitting.measurements import read_measurements
+from support import ROOT
 
 T, P = (each.ravel() for each in np.meshgrid(np.linspace(280, 340, 4), np.linspace(1e6, 4e7, 4)))
 TOLUENE = pl.DataFrame({"T_K": T, "P_Pa": P, "rho_kg_m3": PropsSI("D", "T", T, "P", P, "toluene")})
@@ -111,3 +112,24 @@ def test_the_triple_point_decides_what_is_too_cold(cli):
     assert (
         "implausibly" not in cli("run - -o - --fluid cyclopropane --model pr", stdin="T,P\n240,1e6\n250,1e6\n").stderr
     )
+
+
+def compared(cli, *arguments):
+    found = json.loads(cli("compare --models reference --json", *arguments).stdout)
+    return found["fluid"], found["models"][0]["aad_percent"]
+
+
+def test_a_databanks_short_names(cli):
+    assert compared(cli, ROOT / "tests/io/misread/databank_toluene.csv", "--fluid", "toluene")[1] < 0.1
+
+
+def test_one_pressure_for_every_row_and_a_fluid_from_its_column(cli):
+    Path("a.csv").write_text("fluid,T [degC],density [kg/m3]\nwater,20,998.207\nwater,25,997.047\n")
+    assert compared(cli, "a.csv", "-P", "1atm") == ("Water", pytest.approx(0, abs=2e-4))
+    assert "not Ethanol" in cli("compare a.csv -P 1atm --fluid ethanol", code=1).stderr
+    assert "--fluid is given 2 times" in cli("compare a.csv -P 1atm --fluid ethanol --fluid water").stderr
+    assert "3 or more temperatures" in cli("fit a.csv -P 1atm --model gma", code=1).stderr
+    cli("fit a.csv -P 1bar:2bar --model gma", code=2)
+    Path("a.csv").write_text("fluid,T [degC],density [kg/m3]\nwater,20,998.207\nethanol,25,785.1\n")
+    assert "--where fluid=" in cli("compare a.csv -P 1atm --fluid water", code=1).stderr
+    assert compared(cli, "a.csv", "-P", "1atm", "--where", "fluid=ethanol")[0] == "Ethanol"
