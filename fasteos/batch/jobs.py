@@ -9,6 +9,7 @@ from typing import Any
 
 from fasteos.batch import manifest
 from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
+from fasteos.batch.earlier import check_earlier_results
 from fasteos.batch.job import Job
 from fasteos.batch.parts import FolderOutput, on_threads, run_to_folder
 from fasteos.batch.pipeline import run_to_file
@@ -259,9 +260,10 @@ def run(
     target = "typed" if shared.is_folder else file.target
     # One file's metadata can hold a pandas index. A folder that was begun without a column for it stays so.
     index = "metadata" if target == "typed" and not shared.is_folder else "column"
+    read_options = ReadOptions(wanted, encoding, decimal, sheet, block, target)
     source = Source.open(
         [os.fspath(each) for each in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)],
-        ReadOptions(wanted, encoding, decimal, sheet, block, target),
+        read_options,
         constants=constants,
         output=shared.output,
         added=tuple(job.added.labels),
@@ -282,6 +284,7 @@ def run(
         each.in_mass_units(calculation.molar_mass)
     if isinstance(calculation, FluidByRow):
         calculation.column = source.inputs[0].columns[-1].name  # as the file spells it
+    check_earlier_results(job, source, read_options)
     if lists_both_phases(source.schema.names) and shared.phase == "stable":
         source.inputs[0].reader.remarks += (
             "The file has columns for both phases. For saturated states, give --phase.",

@@ -18,12 +18,14 @@ _HOUSEKEEPING = re.compile(
     r"_SUCCESS|_(common_)?metadata|_manifest\.json|_(started|committed)_.*|\.lock|\.DS_Store|\._.*|~\$.*|\.~lock.*"
     r"|.*\.(crc|partial)|Thumbs\.db|desktop\.ini"
 )
+EARLIER = "an earlier result, and this job's output"
 Partition = dict[str, str | None]
 
 
 class Listing(NamedTuple):
     files: dict[str, Partition]  # in order, each with the columns that its folders' names give it
     warnings: list[str]
+    earlier: tuple[str, ...] = ()  # left out as they look like this job's results, which has yet to be proved
 
 
 def _natural(path: Path) -> list[str | int]:
@@ -138,7 +140,7 @@ def expand(
         earlier = {Path(each) for each in endangered(found, output) if is_result(str(each))} if output else set()
         if len(earlier) < len(found):
             found = [each for each in found if each not in earlier]
-            skipped |= dict.fromkeys(sorted(earlier), "an earlier result, and this job's output")
+            skipped |= dict.fromkeys(sorted(earlier), EARLIER)
         if not found:
             raise FasteosError(
                 " ".join([f"{name} holds no Parquet, Arrow, CSV, TSV or xlsx files.", *_warnings(skipped)]).replace(
@@ -151,4 +153,5 @@ def expand(
     parents = [path.absolute().parent for path in files]
     common = Path(os.path.commonpath(parents)) if len({each.anchor for each in parents}) == 1 else None
     listed = {str(path): _partition(path, root or common or path.parent) for path, root in files.items()}
-    return Listing(listed, _warnings({path: why for path, why in skipped.items() if path not in files}))
+    warnings = _warnings({path: why for path, why in skipped.items() if path not in files})
+    return Listing(listed, warnings, tuple(str(path) for path, why in skipped.items() if why == EARLIER))

@@ -130,8 +130,9 @@ def _number_types(inputs: list[Input]) -> dict[str, Any]:
 class Source:
     """Inputs with the same columns."""
 
-    def __init__(self, inputs: list[Input], warnings: list[str] | None = None) -> None:
+    def __init__(self, inputs: list[Input], warnings: list[str] | None = None, earlier: tuple[str, ...] = ()) -> None:
         self.inputs = inputs
+        self.earlier = earlier  # the output's files, if a folder or a glob took them in
         self.schema, notes = merge([each.schema for each in inputs], [each.reader for each in inputs])
         choices = (
             choice
@@ -176,7 +177,7 @@ class Source:
                 return False
             return bool(added) and set(added) <= set(reader.schema.names)
 
-        files, warnings = paths.expand(names, output, is_result)
+        files, warnings, earlier = paths.expand(names, output, is_result)
         inputs = []
         for path, partition in files.items():
             inputs.append(open_input(open_reader(path, options), options, partition, constants, more))
@@ -194,7 +195,7 @@ class Source:
                 each.typed = {name: kind for name, kind in kinds.items() if name in each.reader.schema.names}
                 for name, kind in each.typed.items():
                     each.retype(name, kind)
-        return cls(inputs, warnings)
+        return cls(inputs, warnings, earlier)
 
     @property
     def row_count(self) -> int | None:

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 
 import fasteos
@@ -144,3 +145,18 @@ def test_every_file_is_read_or_named(cli, monkeypatch):
 def test_rows_that_are_cut_or_joined(cli, text, statuses, warning):
     result = cli("run - -o - --fluid CO2 -q", stdin=text)
     assert pl.read_csv(result.stdout_bytes)["status"].to_list() == statuses and warning in result.stderr
+
+
+def test_a_file_that_only_looks_like_a_result_is_kept(cli):
+    Path("m").mkdir()
+    Path("m/feb.csv").write_text("T_K,P_bar\n300,1\n")
+    cli("run m/feb.csv --fluid CO2 -o own.csv")
+    result = Path("own.csv").read_text()
+    for theirs in (result.replace(",ok", ",checked by AB"), result.replace("1.77", "1.78")):
+        Path("m/jan.csv").write_text(theirs)
+        assert "Choose another output" in cli("run m --fluid CO2 -o m/jan.csv", code=1).stderr
+        assert Path("m/jan.csv").read_text() == theirs
+    Path("m/jan.csv").unlink()
+    cli("run m --fluid CO2 -o m/jan.parquet")
+    pq.write_table(pq.read_table("m/jan.parquet").append_column("remark", [["mine"]]), "m/jan.parquet")
+    assert "Choose another output" in cli("run m --fluid CO2 -o m/jan.parquet", code=1).stderr
