@@ -17,6 +17,13 @@ def main() -> None:
 
     try:
         cli.main(prog_name="fasteos", windows_expand_args=False)  # `run` expands globs by its own rules
+    except SystemExit as stop:
+        from fasteos.runtime.stopping import has_stragglers
+
+        if stop.code and has_stragglers():  # Python would wait for them
+            sys.stderr.flush()
+            os._exit(1)
+        raise
     finally:
         gc.freeze()
 

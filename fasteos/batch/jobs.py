@@ -12,7 +12,7 @@ from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
 from fasteos.batch.earlier import check_earlier_results
 from fasteos.batch.job import Job
 from fasteos.batch.parts import FolderOutput, on_threads, run_to_folder
-from fasteos.batch.pipeline import run_to_file
+from fasteos.batch.pipeline import prepare, run_to_file
 from fasteos.batch.preview import preview
 from fasteos.batch.progress import Progress, Watcher
 from fasteos.batch.recipe import Recipe
@@ -131,7 +131,7 @@ class Options:
 
             executor = on_cluster(self.scheduler, threads, self.worker_wait)
         else:
-            job.calculation.prepare()
+            prepare(job)
             executor = on_threads(threads)
         return run_to_folder(job, source, self.folder, executor, self.chunk_rows, self.tracker, not self.scheduler)
 

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 
 from fasteos.errors import FasteosError
+from fasteos.runtime.stopping import stop_if_asked, stoppable_pool
 
 # A chunk has enough rows to hide the cost of a call, and few enough for the threads to finish together.
 FEWEST_ROWS, MOST_ROWS = 2**14, 2**18
@@ -31,6 +31,7 @@ def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, mo
     count = min(count, len(chunks))
     if count <= 1:
         for chunk in chunks:
+            stop_if_asked()
             work(chunk)
         return
 
@@ -39,14 +40,12 @@ def for_chunks(rows: int, work: Callable[[slice], None], threads: int | None, mo
         start = first * len(chunks) // count
         for index in (*range(start, len(chunks)), *range(start - 1, -1, -1)):
             if waiting.pop(index, None):
+                stop_if_asked()
                 work(chunks[index])
 
     waiting = dict(enumerate(chunks))
-    with ThreadPoolExecutor(count - 1) as pool:
+    with stoppable_pool(count - 1) as pool:
         helpers = [pool.submit(share, first) for first in range(1, count)]
-        try:
-            share(0)
-        finally:
-            waiting.clear()  # lets Ctrl-C through without finishing the rest
+        share(0)
         for helper in helpers:
             helper.result()

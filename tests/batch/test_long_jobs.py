@@ -16,6 +16,7 @@ import polars as pl
 import pytest
 from distributed import Client
 
+import fasteos
 from fasteos.batch import cluster
 from fasteos.batch.pipeline import in_order
 from support import FASTEOS, states, wait_for
@@ -172,3 +173,26 @@ def test_a_real_scheduler_that_loses_a_worker(cli, expected, tmp_path):
 def test_a_local_cluster(cli, expected):
     subprocess.run([*FASTEOS, *JOB.replace("2000", "200000").split(), "--scheduler", "local"], check=True, timeout=120)
     assert pl.read_parquet("out/part-*.parquet").equals(expected)
+
+
+WET_GAS = (
+    "C1=77.824,N2=2,CO2=6,C2=8,C3=3,iC4=0.15,nC4=0.3,iC5=0.05,nC5=0.165,nC6=0.215,nC7=0.088,nC8=0.024,nC9=0.015,"
+    "nC10=0.009,H2=0.4,O2=0.5,CO=0.2,H2O=0.01,H2S=0.25,He=0.7,Ar=0.1"
+)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_slow_chunk_is_not_waited_for(cli, stop):
+    """The chunk would take many minutes. bench/ has the time that a stop takes."""
+    fasteos.density(250, 5e6, WET_GAS)
+    line = f"grid --fluid {WET_GAS} -T 240:280:700 -P 10bar:80bar:700 -o out.parquet"
+    with subprocess.Popen([*FASTEOS, *line.split()], stderr=subprocess.PIPE, text=True) as child:
+        try:
+            wait_for(Path(".out.parquet.partial").exists)
+            time.sleep(0.5)
+            child.send_signal(stop)
+            assert "Stopped" in child.communicate(timeout=30)[1]
+        finally:
+            child.kill()
+    assert child.returncode == 1
+    assert not list(Path().iterdir())

@@ -12,6 +12,7 @@ import numpy as np
 
 from fasteos.models.mixtures.rules import Rule
 from fasteos.runtime.arrays import Floats
+from fasteos.runtime.stopping import stop_if_asked
 from fasteos_kernels.mixtures.phases import DELTA, LOG_FUGACITY
 
 Columns = dict[str, Any]
@@ -85,6 +86,7 @@ class Descent(ABC):
         now |= {"place": np.arange(now["T"].size), "last_gradient": now["gradient"], "last_step": 0 * now["gradient"]}
         now["failures"] = np.zeros(now["T"].size)
         for count in range(MOST_STEPS):
+            stop_if_asked()
             error = abs(now["gradient"]).max(axis=0)
             done = self.is_done(now, error, count)
             if (leaving := done | np.isnan(error) | (now["failures"] > 12) | (count == MOST_STEPS - 1)).any():

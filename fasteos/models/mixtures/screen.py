@@ -21,7 +21,11 @@ UNKNOWN, CLEAR, UNCLEAR = range(3)
 WIDEST_BOX = 0.06  # in the mole fraction of any component but the main one
 HEAVY = 450.0  # K: the critical temperature from which a trace decides the dew line
 FEWEST_TO_DIVIDE, MOST_DIVISIONS, MOST_BOXES = 8000, 8, 32
-TESTS_AT_ONCE = 2**14
+
+
+def tests_at_once(rule: Rule) -> int:
+    """Return how many feeds to test together. Newton's steps take time and memory as the square of the components."""
+    return min(2**14, 2**20 // len(rule.starting_values) ** 2)
 
 
 class _Axis:
@@ -69,7 +73,7 @@ class _Grid:
         new, self.waiting = np.setdiff1d(needed, self.nodes), self.waiting + rows
         if self.waiting < 2 * new.size * self.probes.shape[1]:
             return
-        step = TESTS_AT_ONCE // self.probes.shape[1]
+        step = tests_at_once(self.rule) // self.probes.shape[1]
         spans = np.hstack([self.spans, *(self._test(new[start : start + step]) for start in range(0, new.size, step))])
         order = np.argsort(nodes := np.append(self.nodes, new))
         self.nodes, self.spans, self.waiting = nodes[order], spans[:, order], 0

@@ -9,7 +9,7 @@ from fasteos.models import MODELS, catalogue
 from fasteos.models.mixtures.analyses import Analyses
 from fasteos.models.mixtures.properties import Deriver
 from fasteos.models.mixtures.rules import Roots, Rule, cubic_rule, detail_rule, multifluid_rule
-from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, TESTS_AT_ONCE, Screen
+from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_once
 from fasteos.models.mixtures.sets import Values
 from fasteos.models.mixtures.splitting import Split, split
 from fasteos.parameters import ParameterSet
@@ -201,7 +201,7 @@ class Solver:
                 rows = rows[self.screen.uncleared(T[rows], P[rows], low, high)]
             if analyses and rows.size >= FEWEST_TO_DIVIDE:
                 rows = rows[self.screen.divided(T[rows], P[rows], analyses.fractions(rows)[0])]
-            for some in np.array_split(rows, -(-rows.size // TESTS_AT_ONCE)) if rows.size else ():
+            for some in np.array_split(rows, -(-rows.size // tests_at_once(self.rule))) if rows.size else ():
                 self._test(T[some], P[some], self._fractions(analyses, some, some.size), some, out)
         if (lost := np.flatnonzero(out["status"] > Status.EXTRAPOLATED)).size:
             for name in out.keys() - {"status"}:
