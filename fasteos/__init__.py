@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.runtime import forks  # noqa: F401  (it must be there before any fork)
 from fasteos.runtime.moved import MOVED, MovedModules
 from fasteos.version import __version__
 

@@ -16,6 +16,7 @@ from fasteos.io.numbers import to_floats
 from fasteos.io.options import Assignments
 from fasteos.quantities import STATE_VARIABLES, Quantity, find_quantity
 from fasteos.runtime.arrays import Floats
+from fasteos.runtime.forks import check_polars
 from fasteos.status import Phase
 
 Operand = str | pl.Expr | float | None
@@ -53,6 +54,7 @@ def expr(
     With `props` or `status`, a struct named `fasteos` instead, whose fields are the columns that `fasteos run`
     adds. So does another pair of inputs, such as `P="p", enthalpy="h"`. `model` may be a loaded model or a table.
     """
+    check_polars()
     named = (state | {"T": T, "P": P}).items()
     operands = {find_quantity(name, STATE_VARIABLES).name: each for name, each in named if each is not None}
     request = Request.of(props, phase, list(operands))

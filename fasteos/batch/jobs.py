@@ -30,6 +30,7 @@ from fasteos.io.options import BAROMETER, Assignments, ReadOptions, wanted_colum
 from fasteos.io.output import FileOutput
 from fasteos.io.source import Source
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, assignments, find_quantity
+from fasteos.runtime.forks import check_polars
 from fasteos.runtime.guard import Name, protect
 from fasteos.runtime.threads import thread_count
 from fasteos.status import Phase, Status
@@ -82,6 +83,7 @@ class Options:
     progress: Watcher | None = None
 
     def __post_init__(self) -> None:
+        check_polars()
         self.started, self.output = time.perf_counter(), os.fspath(self.output)
         self.is_folder = self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)
         self.tracker = Progress(self.progress)

@@ -19,7 +19,7 @@ from distributed import Client
 import fasteos
 from fasteos.batch import cluster
 from fasteos.batch.pipeline import in_order
-from support import FASTEOS, states, wait_for
+from support import FASTEOS, python, states, wait_for
 
 JOB = "run in.parquet --fluid CO2 --props cp --chunk-rows 2000 --threads 2 -o out/"
 ENDLESS = "grid --fluid CO2 -T 230:600:100000 -P 1e5:1e7:100000 --chunk-rows 50000"
@@ -196,3 +196,24 @@ def test_a_slow_chunk_is_not_waited_for(cli, stop):
             child.kill()
     assert child.returncode == 1
     assert not list(Path().iterdir())
+
+
+FORKED = """
+import multiprocessing, os, fasteos, polars
+os.chdir({folder!r})
+def job(name):
+    try:
+        return fasteos.grid(name, fluid="CO2", model="pr", T=300, P="1bar:2bar:9").rows
+    except fasteos.FasteosError as error:
+        return str(error)
+for _ in range(2):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        print(pool.apply_async(job, ["child.csv"]).get(60))
+    job("parent.csv")
+"""
+
+
+def test_a_forked_child_does_not_hang(tmp_path):
+    before, after = python(FORKED.format(folder=str(tmp_path))).stdout.splitlines()
+    assert before == "9"
+    assert "spawn" in after
