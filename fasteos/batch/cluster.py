@@ -7,8 +7,10 @@ import logging
 import os
 import pickle
 import queue
+import sys
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,7 @@ def _build() -> str:
 
 
 BUILD = _build()
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 def run_remotely(pickled: bytes) -> bytes | str:
@@ -55,21 +58,33 @@ def run_remotely(pickled: bytes) -> bytes | str:
         return first_line(error)
 
 
-def _entry() -> Callable[[bytes, str], bytes | str]:
-    """A local function is sent by value, so neither the scheduler nor a worker needs fasteos to unpickle it."""
+def run_checked(pickled: bytes, build: str, python: str) -> bytes | str:
+    """On a worker: the same, if it has the job's own Python and fasteos."""
+    if python != PYTHON:
+        return f"it has Python {PYTHON}, and this job needs {python}"
+    if build != BUILD:
+        return f"it has fasteos {BUILD}, and this job needs {build}"
+    return run_remotely(pickled)
 
-    def fasteos_part(pickled: bytes, build: str) -> bytes | str:
-        import importlib
 
-        try:
-            module = importlib.import_module("fasteos.batch.cluster")
-        except ImportError as error:
-            return f"it cannot import fasteos ({error}). Install the same release on every worker"
-        if (theirs := getattr(module, "BUILD", None) or module.__version__) != build:
-            return f"it has fasteos {theirs}, and this job needs {build}"
-        return module.run_remotely(pickled)
+@dataclass
+class _Call:
+    """Unpickling it runs a task. So a worker gets names alone, and no bytecode, which another Python would die of."""
 
-    return fasteos_part
+    task: Task
+
+    def __reduce__(self) -> Any:
+        return run_checked, (pickle.dumps(self.task), BUILD, PYTHON)
+
+
+def _check_versions(client: Any) -> None:
+    """Dask itself needs one Python throughout."""
+    versions = client.get_versions(check=False)
+    for name, each in {"The scheduler": versions["scheduler"], **versions["workers"]}.items():
+        theirs = ".".join(each["host"]["python"].split(".")[:2])
+        if theirs != PYTHON:
+            who = name if name.startswith("The") else f"The worker at {name}"
+            raise FasteosError(f"{who} has Python {theirs}, and this job has {PYTHON}. Use one version throughout.")
 
 
 @contextlib.contextmanager
@@ -148,6 +163,10 @@ def _outcome(future: Any, client: Any, address: str) -> Done:
 
     try:
         outcome = future.result(timeout=4 * CONNECT_SECONDS)
+    except (ImportError, AttributeError) as error:  # the second is from a release that lacks `run_checked`
+        raise FasteosError(
+            f"A worker failed: it cannot import fasteos {BUILD} ({error}). Install the same release on every worker."
+        ) from None
     except KilledWorker:
         raise FasteosError("One part killed every worker that tried it. Give them more memory, and --resume.") from None
     except Exception as error:
@@ -163,13 +182,14 @@ def on_cluster(address: str, workers: int, patience: float) -> Executor:
 
     def execute(tasks: Iterable[Task]) -> Generator[Done, None, None]:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        running, entry, waiting = set[Any](), _entry(), iter(tasks)
+        running, waiting = set[Any](), iter(tasks)
         with _client(address, workers) as client:
+            _check_versions(client)
             while True:
                 for task in itertools.islice(waiting, TASKS_IN_FLIGHT - len(running)):
                     if client.status != "running":
                         raise _lost(address)
-                    running.add(future := client.submit(entry, pickle.dumps(task), BUILD, pure=False))
+                    running.add(future := client.submit(pickle.loads, pickle.dumps(_Call(task)), pure=False))
                     future.add_done_callback(finished.put)
                 if not running:
                     return

@@ -132,3 +132,12 @@ def test_resume_sees_a_changed_ideal_gas_part(cli):
     stored["fluid"]["ideal_gas"]["tau"] += 1
     Path("p.json").write_text(json.dumps(stored))
     assert "settings have changed" in cli(line, code=1).stderr
+
+
+def test_a_worker_on_another_python(cli, cluster):
+    address, worker, _ = cluster
+    worker(
+        "import distributed.versions as v; own = v.get_system_info\n"
+        "v.get_system_info = lambda: own() | {'python': '3.99.1.final.0'}"
+    )
+    assert "has Python 3.99" in cli(f"run s.csv --fluid CO2 -o out/ --scheduler {address}", code=1).stderr
