@@ -13,9 +13,9 @@ def command() -> None:
     kernels = all_kernels()
     for kernel in kernels:
         _ = kernel.native
-        if (code := cache.fetch(kernel.name)) and not cache.fetch(kernel.name, cache.folder()):
-            cache.keep(kernel.name, code)  # it came from the user's own cache
-    if not all(cache.fetch(kernel.name, cache.folder()) for kernel in kernels):
+        if (code := cache.fetch(str(kernel.key))) and not cache.fetch(str(kernel.key), cache.folder()):
+            cache.keep(str(kernel.key), code)  # it came from the user's own cache
+    if not all(cache.fetch(str(kernel.key), cache.folder()) for kernel in kernels):
         raise FasteosError(
             f"The kernels compile, but {cache.folder()} cannot be written. Set FASTEOS_CACHE_DIR to a folder that can."
         )

@@ -11,7 +11,7 @@ def source_digest() -> bytes:
     """Of every kernel source as it is on the disk now."""
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.name.encode() + source.read_bytes())
+        digest.update(source.relative_to(Path(__file__).parent).as_posix().encode() + source.read_bytes())
     return digest.digest()
 
 

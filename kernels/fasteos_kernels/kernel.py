@@ -5,6 +5,7 @@ import logging
 import os
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,9 @@ class Kernel:
     def __init__(self, function: Callable[[Batch], None]) -> None:
         self.function = inline(function)
         self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        # The cache's digest covers this package's sources alone, so no kernel from elsewhere is ever kept.
+        is_ours = Path(function.__code__.co_filename).is_relative_to(Path(__file__).parent)
+        self.key = f"{function.__module__.partition('.')[2]}.{function.__qualname__}" if is_ours else None
         self._native: Any = None
 
     def __call__(
@@ -104,11 +108,11 @@ class Kernel:
 
         from fasteos_kernels.toolchain import cache, target
 
-        code = cache.fetch(self.name)
+        code = cache.fetch(self.key) if self.key else None
         if code is None:
             logger.warning("Compiling the %s kernel for this processor.", self.name)
             code = self.object_code()
-            if warning := cache.keep(self.name, code):
+            if self.key and (warning := cache.keep(self.key, code)):
                 logger.warning("Warning: %s", warning)
         # The engine owns the memory that the code lies in.
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target.target_machine())

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import fasteos
 import fasteos_kernels
 from fasteos_kernels.errors import CompileError
 from fasteos_kernels.kernel import Kernel
@@ -108,3 +109,26 @@ for old, new in zip(names, names[1:]):
 print(pl.read_csv("5.csv").width)
 """
     assert python(script, POLARS_WARN_UNSTABLE="1").stdout == "20\n"
+
+
+OUTSIDE = """
+import numpy as np
+from fasteos_kernels.kernel import Kernel
+from fasteos_kernels.lanes import store
+
+@Kernel
+def solve(batch):
+    store(batch.values, 0, {value})
+
+solve(values := np.zeros(64), 0, values, values, values)
+print(values[0])
+"""
+
+
+def test_a_kernel_from_elsewhere_neither_takes_nor_gives_code(tmp_path):
+    fasteos.density(300, 1e5, "CO2", "pr")
+    for value in (1100.0, 7.0):
+        (tmp_path / "cubic.py").write_text(OUTSIDE.format(value=value))
+        assert float(python("import cubic", PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1").stdout) == value
+    shipped = python("import fasteos; print(fasteos.density(300, 1e5, 'CO2', 'pr'))")
+    assert float(shipped.stdout) == pytest.approx(1.774, abs=1e-3)
