@@ -108,6 +108,13 @@ class Kernel:
 
         from fasteos_kernels.toolchain import cache, target
 
+        try:
+            llvm.check_jit_execution()
+        except OSError:
+            raise CompileError(
+                "This process may not execute code from memory, which every kernel needs. Lift that rule for it: "
+                "it can be systemd's MemoryDenyWriteExecute, SELinux's execmem, or prctl(PR_SET_MDWE)."
+            ) from None
         code = cache.fetch(self.key) if self.key else None
         if code is None:
             logger.warning("Compiling the %s kernel for this processor.", self.name)

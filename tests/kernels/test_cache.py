@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -132,3 +134,14 @@ def test_a_kernel_from_elsewhere_neither_takes_nor_gives_code(tmp_path):
         assert float(python("import cubic", PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1").stdout) == value
     shipped = python("import fasteos; print(fasteos.density(300, 1e5, 'CO2', 'pr'))")
     assert float(shipped.stdout) == pytest.approx(1.774, abs=1e-3)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has this rule")
+def test_memory_that_may_not_be_executed():
+    forbid = "import ctypes, sys; ctypes.CDLL(None).prctl(65, 1, 0, 0, 0) and sys.exit(77)"
+    script = f"{forbid}; from fasteos.cli import main; main('point CO2 300K 1bar'.split())"
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    if result.returncode == 77:
+        pytest.skip("this kernel has no PR_SET_MDWE")
+    assert result.returncode == 1
+    assert "may not execute" in result.stderr
