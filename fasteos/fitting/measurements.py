@@ -237,7 +237,7 @@ def read_measurements(
         raise FasteosError(
             f"These files hold different substances: {list_names([archive.substance for archive in archives])}."
         )
-    named = _fluid_in_column(inputs, given["fluid"] or (known and known.name), given["where"])
+    named = _fluid_in_column(inputs, given["fluid"] or (known.name if known else None), given["where"])
     fluid = _fluid(
         given["fluid"] or (None if known else named),
         given["molar_mass"],

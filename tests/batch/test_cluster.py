@@ -136,8 +136,7 @@ def test_resume_sees_a_changed_ideal_gas_part(cli):
 
 def test_a_worker_on_another_python(cli, cluster):
     address, worker, _ = cluster
-    worker(
-        "import distributed.versions as v; own = v.get_system_info\n"
-        "v.get_system_info = lambda: own() | {'python': '3.99.1.final.0'}"
-    )
+    worker()
+    with Client(address, set_as_default=False) as client:
+        client.run(exec, "import distributed.versions as v; v.get_system_info = lambda: {'python': '3.99.1'}", {})
     assert "has Python 3.99" in cli(f"run s.csv --fluid CO2 -o out/ --scheduler {address}", code=1).stderr
