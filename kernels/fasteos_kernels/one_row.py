@@ -55,7 +55,25 @@ def _call_in_python(address: int, block: Any, option: int, first: float, second:
     return values.tolist(), codes[0].item(), codes[1].item()
 
 
+def _check_handle(fields: tuple[str, ...], is_flash: bool) -> None:
+    if ("flash_table" if is_flash else "table") not in fields:
+        raise ValueError(
+            "This look-up is not for that handle. Give a table's `.handle`: to `lookup.solve` or `lookup.density` if "
+            "the table is over T and P, and to `lookup.flash` if it is over another pair."
+        )
+
+
+@intrinsic
+def _expect(typing_context: Any, handle: Any, is_flash: Any) -> Any:
+    """Refuse the wrong kind of handle while compiling, in words."""
+    if not isinstance(is_flash, types.Literal):
+        return None  # Numba then tries again with the constant's value
+    _check_handle(getattr(handle, "fields", ()), is_flash.literal_value)
+    return types.none(handle, is_flash), lambda context, *_: context.get_dummy_value()
+
+
 def _solve_in_python(handle: Any, T: float, P: float) -> tuple[float, int, int]:
+    _check_handle(handle._fields, False)
     values, phase, status = _call_in_python(table.solve.address, handle.table, 0, T, P)
     if status == NOT_CONVERGED and handle.solver:
         values, phase, status = _call_in_python(handle.solver, handle.model, 0, T, P)
@@ -64,6 +82,7 @@ def _solve_in_python(handle: Any, T: float, P: float) -> tuple[float, int, int]:
 
 def _solve(handle: Any, T: float, P: float) -> tuple[float, int, int]:
     """Density in kg/m3, phase and status of the stable state. `handle` is that of a table over (T, P)."""
+    _expect(handle, False)
     density, phase, status = look_up(_pointer(handle.table), 0, float(T), float(P))
     if status == NOT_CONVERGED and handle.solver:
         values, exact_phase, exact_status = _call_kernel(handle.solver, _pointer(handle.model), 0, T, P)
@@ -73,6 +92,7 @@ def _solve(handle: Any, T: float, P: float) -> tuple[float, int, int]:
 
 def _flash_in_python(handle: Any, first: float, second: float) -> tuple[float, float, float, float, int, int]:
     """It leaves the table aside, and is exact."""
+    _check_handle(handle._fields, True)
     values, phase, status = _call_in_python(handle.careful, handle.flash_model, handle.option, first, second)
     if not (
         handle.flash_table[0] <= second <= handle.flash_table[1]
@@ -84,6 +104,7 @@ def _flash_in_python(handle: Any, first: float, second: float) -> tuple[float, f
 
 def _flash(handle: Any, first: float, second: float) -> tuple[float, float, float, float, int, int]:
     """T, P, density, quality, phase and status, from (P, enthalpy), (P, entropy) or (density, internal energy)."""
+    _expect(handle, True)
     block, first, second = _pointer(handle.flash_table), float(first), float(second)
     entry, x, y, inside = locate(block, second, first)
     if not inside:

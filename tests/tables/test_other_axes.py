@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+import fasteos
 from fasteos import FasteosError, Phase, Status, Table
 from fasteos.tables import lookup
 from support import python, states
@@ -127,3 +128,11 @@ def test_a_mixture_keeps_its_envelope(gas, T, P, tmp_path):
         np.allclose(ours[name], exact[name], rtol=1e-6, atol=0, equal_nan=True)
         for name in ("density", *ours.properties)
     )
+
+
+def test_the_wrong_kind_of_handle_is_named():
+    by_enthalpy = fasteos.Table.build("N2", P=(1e5, 2e5), enthalpy=(3e5, 4e5), tolerance=1e-3)
+    by_temperature = fasteos.Table.build("N2", (300, 310), (1e5, 2e5), 1e-3)
+    for function, table in ((lookup.solve, by_enthalpy), (lookup.density, by_enthalpy), (lookup.flash, by_temperature)):
+        with pytest.raises(ValueError, match="not for that handle"):
+            function(table.handle, 1.5e5, 3.5e5)
