@@ -40,7 +40,7 @@ from fasteos_kernels.lanes import (
     width,
 )
 from fasteos_kernels.solvers.branches import examine, liquid_start
-from fasteos_kernels.solvers.roots import Path, follow_branch, polish
+from fasteos_kernels.solvers.roots import Path, follow_branch, isotherm, polish
 from fasteos_kernels.solvers.rows import Residual, extrapolated, load_rows, store_derivatives, store_rows
 
 MOST_COMPONENTS = 32
@@ -119,6 +119,17 @@ def _load_composition(batch: Batch, start: int, count: int, x: Pointer, spare: P
 
 
 @inline
+def _bisect(residual: Residual, terms: Any, target: Lanes, low: Lanes, high: Lanes) -> tuple[Lanes, Mask]:
+    """A root between two densities at which the isotherm rises, and whether there is one."""
+    miss = target
+    for _ in range(54):
+        middle = 0.5 * (low + high)
+        miss = isotherm(residual, terms, middle)[0] - target
+        low, high = where(miss < 0.0, middle, low), where(miss < 0.0, high, middle)
+    return high, abs(miss) < 1e-12 * target
+
+
+@inline
 def _outer_root(
     residual: Residual,
     terms: Any,
@@ -161,6 +172,11 @@ def _outer_root(
             better = active & (outcome == OK) & (gibbs < best)
             density, best = where(better, root, density), where(better, gibbs, best)
             status = where(active & ((outcome > NO_ROOT) | (status != OK) & (status <= NO_ROOT)), outcome, status)
+    # Near its critical point an isotherm can have two small loops, and a root only on the branch between them.
+    between = wanted & (status != OK) & ~looped & ((request == NO_PHASE) | (not strict)) & (not gas_only)
+    if any_lane(between):
+        root, found = _bisect(residual, terms, target, 0.3 * middle, 2.0 * middle)
+        density, status = where(between & found, root, density), where(between & found, OK, status)
     return density, status
 
 
