@@ -16,10 +16,13 @@ import transport_sets
 from fasteos_data import FOLDER
 from store import write_index
 
+KEPT = ("solids.json",)  # published constants, which no script makes
+
 
 def main(measurements: Path, mixtures: Path, transport: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
-        stale.unlink()
+        if stale.name not in KEPT:
+            stale.unlink()
     coolprop_fluids.build()
     coolprop_fluids.write_triple_points()
     other_fluids.build()

@@ -106,7 +106,7 @@ def test_water_condenses_beside_a_trace_that_it_all_but_excludes(model, equation
     shares, T, P = {"Methane": 0.999 - 1e-8, "n-Decane": 1e-8, "Water": 1e-3}, 240.0, 5e6
     kij = "methane/decane=0,methane/water=0.5,decane/water=0.5"
     found = fasteos.load(fasteos.Mixture(shares), model=model, kij=kij).solve(T, P, props=["vapor_fraction"])
-    assert (found.status, found.phase) == (Status.OK, Phase.TWO_PHASE)
+    assert (found.status, found.phase) == (Status.EXTRAPOLATED, Phase.TWO_PHASE)
     fluids = [fasteos.load(name, model).fluid for name in shares]
     constants = {f"{key}s": [getattr(each, key) for each in fluids] for key in ("Tc", "Pc", "omega")}
     constants["kijs"] = [[0, 0, 0.5], [0, 0, 0.5], [0.5, 0.5, 0]]

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from fasteos.calculator import Calculator, Result
 from fasteos.errors import FasteosError
 from fasteos.models.mixtures.analyses import Analyses, Routing, likely_whole, unsound_analyses, without_units
+from fasteos.models.mixtures.causes import REASONS
 from fasteos.models.mixtures.envelope import Envelope, find_envelope
 from fasteos.models.mixtures.parameter_sets import conventions_of, mixture_set
-from fasteos.models.mixtures.solving import DETAIL_GAP, OF_SPLIT, Solver
+from fasteos.models.mixtures.solving import OF_SPLIT, Solver
 from fasteos.models.shared.edges import beyond
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
@@ -92,29 +93,18 @@ class MixtureModel(Calculator):
 
     def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
         yield from invalid_inputs({name: columns[name] for name in "TP"}, "TP")
-        if self.name == "aga8":
-            yield Status.OUT_OF_RANGE, columns["T"] > 50, "a liquid, which AGA8 DETAIL does not cover; use gerg2008"
-            inside = (columns["T"] >= 60) & (columns["T"] <= 700) & (columns["P"] <= 70e6)
-            yield (
-                Status.EXTRAPOLATED,
-                columns.get("phase", 0) == Phase.TWO_PHASE,
-                "two phases, for which the values are those of gerg2008",
-            )
-            yield Status.EXTRAPOLATED, inside, f"AGA8 DETAIL is over {100 * DETAIL_GAP:g} % from GERG-2008 there"
-        yield Status.OUT_OF_RANGE, columns["T"] < 200, "below a quarter of the components' mean critical temperature"
+        causes = columns["cause"] if "cause" in columns else self._causes(request, columns["T"], columns["P"])
+        yield from ((status, causes == cause, text) for cause, (status, text) in REASONS.items())
         stated = self.parameters.range
         if stated and self.name != "reference":  # whose range is that of each row's composition
             edges = (*stated["temperature_K"], *stated["pressure_Pa"])
             yield from beyond(Status.EXTRAPOLATED, columns["T"], columns["P"], edges, "the model's stated range")
-        if "Water" in self.components:
-            yield (
-                Status.EXTRAPOLATED,
-                columns["T"] < 235,
-                "water would freeze out, and its equation has no liquid there",
-            )
-        yield Status.NOT_CONVERGED, True, "the phase test did not settle"
         if request != STABLE:
             yield Status.NO_ROOT, True, f"the model has no {'liquid' if request == LIQUID else 'vapour'} there"
+
+    def _causes(self, request: int, T: Floats, P: Floats) -> Codes:
+        """Solve again those rows whose causes were not kept, as a table's are not."""
+        return self._fill([], request, (), None, 1, T, P)[-1]
 
     def solve_rows(
         self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
@@ -164,7 +154,7 @@ class MixtureModel(Calculator):
         *columns: Floats,
     ) -> list[Any]:
         kinds = {"density": np.float64, "phase": np.uint8, "status": np.uint8} | dict.fromkeys(names, np.float64)
-        out = {name: np.empty(T.size, kind) for name, kind in kinds.items()}
+        out = {name: np.empty(T.size, kind) for name, kind in kinds.items()} | {"cause": np.zeros(T.size, np.uint8)}
         (model, routing), whole = (
             self._routed(keys) if keys else (self, None),
             self._whole(columns, whole) if keys else 1.0,
@@ -198,13 +188,13 @@ class MixtureModel(Calculator):
             [*self._in_si(T=T, P=P), *shares.values()],
         )
         if is_lazy(inputs):
-            density, phases, status, *values = elementwise(
-                fill, inputs, [np.float64, np.uint8, np.uint8] + [np.float64] * len(names), threads
+            density, phases, status, *values, _ = elementwise(
+                fill, inputs, [np.float64, np.uint8, np.uint8] + [np.float64] * len(names) + [np.uint8], threads
             )
             return Result(density, phases, status, dict(zip(names, values, strict=True)))
         rows, restore = flatten(*inputs)
         found = fill(threads, *rows)
-        density, phases, status, *values = map(restore, found)
+        density, phases, status, *values = map(restore, found[:-1])
         result = Result(density, phases, status, dict(zip(names, values, strict=True)))
         if not np.count_nonzero(found[2]):
             return result
@@ -216,7 +206,7 @@ class MixtureModel(Calculator):
             yield from unsound_analyses([columns[name] for name in places], whole) if whole else ()
 
         return result.explained_by(
-            Flags(explain, found[2], dict(zip(["T", "P", *places], rows, strict=True)) | {"phase": found[1]})
+            Flags(explain, found[2], dict(zip(["T", "P", *places], rows, strict=True)) | {"cause": found[-1]})
         )
 
     def density(

@@ -1,8 +1,8 @@
 """Spares most rows the phase test, by testing the nodes of a grid over T and P once.
 
-A cell is clear if every node up to one cell away is stable, and the density does not jump among them, as it would
-across a glide too narrow for any node. For rows whose compositions differ, each node is tested at the middle and at
-the corners of the box that holds them. A screen only saves work: a row that it clears has the value it had before.
+A cell is clear if every node up to one cell away is stable and trusted, and the density does not jump among them, as
+it would across a glide too narrow for any node. For rows whose compositions differ, each node is tested at the middle
+and at the corners of the box that holds them. A screen only saves work: a row that it clears keeps its value.
 """
 
 import threading
@@ -12,6 +12,7 @@ import numpy as np
 
 from fasteos.models.mixtures.rules import Rule
 from fasteos.models.mixtures.stability import judge
+from fasteos.models.mixtures.trust import Trust
 from fasteos.runtime.arrays import Floats
 from fasteos.status import STABLE
 from fasteos_kernels.mixtures.phases import DENSITY
@@ -44,8 +45,9 @@ class _Axis:
 
 
 class _Grid:
-    def __init__(self, rule: Rule, probes: Floats, fineness: int, smooth: float) -> None:
+    def __init__(self, rule: Rule, trust: Trust, probes: Floats, fineness: int, smooth: float) -> None:
         """`smooth` is the most that ln(Z), or else ln(density), may vary round a clear cell."""
+        self.trust = trust
         self.rule, self.probes, self.smooth, self.waiting = rule, probes, smooth, 0
         self.T, self.P = _Axis(COLDEST, HOTTEST, 6 + fineness), _Axis(LOWEST, HIGHEST, 3 + fineness)
         self.cells = np.zeros((self.T.count, self.P.count), np.uint8)
@@ -54,7 +56,7 @@ class _Grid:
         self.nodes, self.spans = np.empty(0, np.int64), np.empty((4, 0))
 
     def _test(self, nodes: Any) -> Floats:
-        """By node, the most and minus the least of ln(density) and of ln(Z). NaN unless every probe is stable."""
+        """By node, the most and minus the least of ln(density) and of ln(Z). NaN unless every probe is sound."""
         count = self.probes.shape[1]
         T, P = (
             np.tile(axis.nodes(index), count)
@@ -63,7 +65,8 @@ class _Grid:
         z = self.probes.repeat(nodes.size, axis=1)
         values = self.rule.trial(T, P, z, STABLE)
         verdict = judge(self.rule, T, z, values)
-        density = np.where((verdict.status == 0) & ~verdict.unstable, values[DENSITY], np.nan)
+        is_sound = (verdict.status == 0) & ~verdict.unstable & (self.trust.doubt(T, z, values, z) == 0)
+        density = np.where(is_sound, values[DENSITY], np.nan)
         logs = np.log([density, P / (density * T)]).reshape(2, count, -1)
         return np.vstack([logs.max(axis=1), -logs.min(axis=1)])
 
@@ -90,8 +93,8 @@ class _Grid:
 
 
 class Screen:
-    def __init__(self, rule: Rule) -> None:
-        self.rule, self.lock = rule, threading.Lock()
+    def __init__(self, rule: Rule, trust: Trust) -> None:
+        self.rule, self.trust, self.lock = rule, trust, threading.Lock()
         self.boxes: list[tuple[Floats, Floats, list[_Grid]]] = []
 
     def _probes(self, low: Floats, high: Floats) -> Floats:
@@ -117,9 +120,9 @@ class Screen:
                 ):
                     return grids
             low, high = np.maximum(low - room, 0), high + room
-            grids = [_Grid(self.rule, low[:, None] if fixed else self._probes(low, high), 0, 0.35)]
+            grids = [_Grid(self.rule, self.trust, low[:, None] if fixed else self._probes(low, high), 0, 0.35)]
             if fixed:
-                grids.append(_Grid(self.rule, low[:, None], 2, 0.12))
+                grids.append(_Grid(self.rule, self.trust, low[:, None], 2, 0.12))
             self.boxes = [(low, high, grids), *self.boxes[: MOST_BOXES - 1]]
         return grids
 

@@ -7,20 +7,21 @@ import numpy as np
 
 from fasteos.models import MODELS, catalogue
 from fasteos.models.mixtures.analyses import Analyses
+from fasteos.models.mixtures.causes import DETAIL_GAP, Cause, raise_flag
 from fasteos.models.mixtures.properties import Deriver
-from fasteos.models.mixtures.rules import Roots, Rule, cubic_rule, detail_rule, multifluid_rule
+from fasteos.models.mixtures.rules import LOWEST_TEMPERATURE, Roots, Rule, cubic_rule, detail_rule, multifluid_rule
 from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_once
 from fasteos.models.mixtures.sets import Values
 from fasteos.models.mixtures.splitting import Split, split
+from fasteos.models.mixtures.trust import Trust
 from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs
-from fasteos.runtime.arrays import Floats
+from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 from fasteos_kernels.limits import Limits
 from fasteos_kernels.mixtures.phases import DENSITY
 
 ROWS_AT_ONCE = 2**13  # so that their compositions stay in the cache
-DETAIL_GAP = 0.01  # from GERG-2008's density, beyond which DETAIL's is not ok
 OF_BASE, OF_SPLIT = (
     ("relative_density", "base_density", "base_z"),
     ("vapor_fraction", "quality", "liquid_density", "vapor_density"),
@@ -47,7 +48,7 @@ def _rule(model: str, values: Values, x: Floats | None) -> Rule:
 
 
 class Solver:
-    """`out` has the density, phase and status to fill, and any properties."""
+    """`out` has the density, phase and status to fill, any properties, and perhaps each row's `Cause`."""
 
     def __init__(self, model: str, values: Values, x: Floats) -> None:
         self.values, self.x, self.gas_only = values, x, model == "aga8"
@@ -56,7 +57,8 @@ class Solver:
         self.phase_values: Values = values.get("phases", values)
         self.rule = _rule(self.phase_model, self.phase_values, None)
         self.detail = Deriver(values, detail_rule(values)) if self.gas_only else None
-        self.by_row, self.screen = Deriver(self.phase_values, self.rule), Screen(self.rule)
+        self.trust = Trust(self.phase_values)
+        self.by_row, self.screen = Deriver(self.phase_values, self.rule), Screen(self.rule, self.trust)
 
     @functools.cached_property
     def _fixed(self) -> Deriver:
@@ -87,16 +89,17 @@ class Solver:
         """The fractions of every component, where `x` is that of a fixed composition as one fluid."""
         return x if len(x) == self.x.size else self.x[:, None].repeat(x.shape[1], axis=1)
 
-    def _by_detail(self, T: Floats, P: Floats, x: Floats, request: int, gerg: Roots) -> Roots:
-        assert self.detail
-        own = self.detail.rule.feed(T, P, x, VAPOR)
+    def _by_detail(self, own: Roots, gerg: Roots, request: int, out: dict[str, Any]) -> None:
+        """Flag DETAIL's rows by what GERG-2008 says of them."""
         if request == VAPOR:
-            return own
-        own.status[(own.status == Status.OK) & ~(abs(own.density / gerg.density - 1) < DETAIL_GAP)] = (
-            Status.EXTRAPOLATED
+            return
+        out["phase"][:], out["status"][:] = gerg.phase, np.maximum(own.status, gerg.status)
+        raise_flag(
+            out, (out["status"] == Status.OK) & ~(abs(own.density / gerg.density - 1) < DETAIL_GAP), Cause.DETAIL_FAR
         )
-        own.status[(gerg.phase == LIQUID) | (request == LIQUID)] = Status.OUT_OF_RANGE
-        return own._replace(phase=gerg.phase, status=np.maximum(own.status, gerg.status))
+        is_liquid = (gerg.phase == LIQUID) | (request == LIQUID)
+        out["status"][is_liquid] = np.minimum(gerg.status[is_liquid], Status.NO_ROOT)
+        raise_flag(out, is_liquid, Cause.DETAIL_LIQUID)
 
     def _one_phase(self, T: Floats, P: Floats, request: int, given: Any, out: dict[str, Any]) -> Any:
         """`given` are the rows' fractions and their soundness, if they differ. Returns which rows could split."""
@@ -114,18 +117,23 @@ class Solver:
             valid = (T > 0) & (P > 0) & np.isfinite(T) & np.isfinite(P) & (given[1] if given else True)
             T, P = np.where(usable, T, 300.0), np.where(usable, P, 1e5)
             x[:, ~usable] = x[:, usable.argmax(), None] if usable.any() else 1 / len(x)
-        roots = deriver.rule.feed(T, P, x, request)
+        roots = phases = deriver.rule.feed(T, P, x, request)
         testable = usable & (roots.status <= Status.EXTRAPOLATED)
         if self.detail:
             deriver, x = self.detail, self._whole(x)
-            roots = self._by_detail(T, P, x, request, roots)
+            roots = deriver.rule.feed(T, P, x, VAPOR)
+        out["density"][:] = roots.density * roots.molar_mass
+        out["phase"][:] = roots.phase
+        out["status"][:] = roots.status
+        if self.detail:
+            self._by_detail(roots, phases, request, out)
+        if (lost := np.flatnonzero(phases.status == Status.OUT_OF_RANGE)).size:
+            coldest = LOWEST_TEMPERATURE * (self.rule.starting_values[:, 0] @ self._whole(x)[:, lost])
+            raise_flag(out, lost, Cause.BEYOND_THE_EQUATION)
+            raise_flag(out, lost[T[lost] < coldest], Cause.TOO_COLD)
         if valid is not None:
-            roots.status[~usable] = np.where(valid, Status.OUT_OF_RANGE, Status.INVALID_INPUT)[~usable]
-        out["density"][:], out["phase"][:], out["status"][:] = (
-            roots.density * roots.molar_mass,
-            roots.phase,
-            roots.status,
-        )
+            out["status"][~usable] = Status.INVALID_INPUT
+            raise_flag(out, ~usable & valid, Cause.BEYOND_THE_EQUATION)
         deriver.derive(
             T, P, roots.density, roots.molar_mass, x, {name: out[name] for name in out if name in PROPERTIES}
         )
@@ -170,17 +178,54 @@ class Solver:
             name: np.nan for name in single if name not in values
         }
 
-    def _test(self, T: Floats, P: Floats, x: Floats, rows: Any, out: dict[str, Any]) -> None:
-        found = split(self.rule, T, P, x)
+    def _doubt(self, rows: Any, causes: Codes, out: dict[str, Any]) -> None:
+        for cause in (Cause.POLAR_LIQUID, Cause.SOLID) if causes.any() else ():
+            raise_flag(out, rows[causes == cause], cause)
+
+    def _test(self, T: Floats, P: Floats, x: Floats, request: int, rows: Any, out: dict[str, Any]) -> None:
+        """Decide these rows' stability, unless their phase is imposed, and whether their phases can be trusted."""
+        values = self.rule.trial(T, P, x, request)
+        causes = self.trust.doubt(T, x, values, x)
+        if request != STABLE or len(x) == 1:
+            return self._doubt(rows, causes, out)
+        found = split(self.rule, T, x, values)
         status = found.status if isinstance(found, Split) else found
-        out["status"][rows[status > 0]] = status[status > 0]
         if isinstance(found, Split):
-            wet = rows[found.rows]
-            for name, values in self._two_phases(T[found.rows], P[found.rows], found, list(out)).items():
-                out[name][wet] = values
+            wet, sides, T_wet = rows[found.rows], (found.liquid, found.vapor), T[found.rows]
+            for name, column in self._two_phases(T_wet, P[found.rows], found, list(out)).items():
+                out[name][wet] = column
             out["phase"][wet] = Phase.TWO_PHASE
             if self.gas_only:
-                out["status"][wet] = Status.EXTRAPOLATED
+                out["status"][wet] = Status.OK
+                raise_flag(out, wet, Cause.DETAIL_TWO_PHASES)
+            liquids = [self.trust.is_liquid(T_wet, side.x, side.density) for side in sides]
+            raise_flag(out, wet[liquids[0] & liquids[1]], Cause.TWO_LIQUIDS)
+            causes[found.rows] = np.maximum(
+                *(self.trust.doubt(T_wet, side.x, side.values, x[:, found.rows]) for side in sides)
+            )
+        self._doubt(rows, causes, out)
+        raise_flag(out, rows[status == Status.EXTRAPOLATED], Cause.NO_LIQUID)
+        raise_flag(out, rows[status == Status.NOT_CONVERGED], Cause.UNSETTLED)
+        out["status"][rows[status == Status.THREE_PHASE]] = Status.THREE_PHASE
+
+    def _rows_to_test(
+        self, T: Floats, P: Floats, request: int, testable: Any, box: Any, analyses: Analyses | None
+    ) -> Any:
+        """Return the rows that the screen does not clear. `box` holds their least and greatest mole fractions."""
+        if request == VAPOR or not testable.any():  # the standards' number for a gas, with no test
+            return np.empty(0, np.intp)
+        if request == LIQUID:
+            return np.flatnonzero(testable)
+        if self.x.size == 1:  # which can only freeze
+            return np.flatnonzero(testable & (self.trust.Tc[0] > T))
+        if testable.all():
+            rows = self.screen.uncleared(T, P, *box)
+        else:
+            rows = np.flatnonzero(testable)
+            rows = rows[self.screen.uncleared(T[rows], P[rows], *box)]
+        if analyses and rows.size >= FEWEST_TO_DIVIDE:
+            rows = rows[self.screen.divided(T[rows], P[rows], analyses.fractions(rows)[0])]
+        return rows
 
     def fill(self, T: Floats, P: Floats, request: int, analyses: Analyses | None, out: dict[str, Any]) -> None:
         testable = np.empty(T.size, bool)
@@ -193,16 +238,9 @@ class Solver:
             )
             if given and testable[part].any():
                 low, high = np.minimum(low, given[0].min(axis=1)), np.maximum(high, given[0].max(axis=1))
-        if request == STABLE and self.x.size > 1 and testable.any():
-            if testable.all():
-                rows = self.screen.uncleared(T, P, low, high)
-            else:
-                rows = np.flatnonzero(testable)
-                rows = rows[self.screen.uncleared(T[rows], P[rows], low, high)]
-            if analyses and rows.size >= FEWEST_TO_DIVIDE:
-                rows = rows[self.screen.divided(T[rows], P[rows], analyses.fractions(rows)[0])]
-            for some in np.array_split(rows, -(-rows.size // tests_at_once(self.rule))) if rows.size else ():
-                self._test(T[some], P[some], self._fractions(analyses, some, some.size), some, out)
+        rows = self._rows_to_test(T, P, request, testable, (low, high), analyses)
+        for some in np.array_split(rows, -(-rows.size // tests_at_once(self.rule))) if rows.size else ():
+            self._test(T[some], P[some], self._fractions(analyses, some, some.size), request, some, out)
         if (lost := np.flatnonzero(out["status"] > Status.EXTRAPOLATED)).size:
-            for name in out.keys() - {"status"}:
+            for name in out.keys() - {"status", "cause"}:
                 out[name][lost] = Phase.UNKNOWN if name == "phase" else np.nan

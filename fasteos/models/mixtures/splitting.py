@@ -8,7 +8,7 @@ from fasteos.models.mixtures.descent import NOISE, Columns, Descent, downhill, f
 from fasteos.models.mixtures.rules import Rule
 from fasteos.models.mixtures.stability import Verdict, judge
 from fasteos.runtime.arrays import Codes, Floats, Mask
-from fasteos.status import STABLE, Status
+from fasteos.status import Status
 from fasteos_kernels.mixtures.balance import balance
 from fasteos_kernels.mixtures.phases import DELTA, DENSITY, LOG_FUGACITY, MOLAR_MASS
 
@@ -20,6 +20,7 @@ class Side(NamedTuple):
     x: Floats
     density: Floats  # mol/m3
     molar_mass: Floats
+    values: Floats  # as from `Rule.trial`
 
 
 class Split(NamedTuple):
@@ -104,7 +105,7 @@ def _judge_pair(rule: Rule, found: Columns) -> Verdict:
 
 def _side(found: Columns, second: Any) -> Side:
     x, values = _chosen(found, second)
-    return Side(np.where(second, found["beta"], 1 - found["beta"]), x, values[DENSITY], values[MOLAR_MASS])
+    return Side(np.where(second, found["beta"], 1 - found["beta"]), x, values[DENSITY], values[MOLAR_MASS], values)
 
 
 def _two_phases(rule: Rule, feed: Columns, values: Floats, trial: Floats) -> tuple[Columns, Codes]:
@@ -129,9 +130,8 @@ def _two_phases(rule: Rule, feed: Columns, values: Floats, trial: Floats) -> tup
     return found, status
 
 
-def split(rule: Rule, T: Floats, P: Floats, z: Floats) -> Split | Codes:
-    """Where no feed has two phases, only the status."""
-    values = rule.trial(T, P, z, STABLE)
+def split(rule: Rule, T: Floats, z: Floats, values: Floats) -> Split | Codes:
+    """`values` are those of `Rule.trial` at z. Where no feed has two phases, only the status is returned."""
     verdict = judge(rule, T, z, values)
     status = verdict.status
     if not (rows := np.flatnonzero(verdict.unstable)).size:
