@@ -72,3 +72,10 @@ def test_a_reason_comes_from_its_cause():
     assert "a liquid" in detail.solve(120, 1e6).reason()
     assert "a quarter" in detail.solve(30, 1e6).reason()
     assert "a quarter" not in fasteos.load("H2=90,He=10").solve(150, 1e14).reason()
+
+
+@pytest.mark.parametrize("liquid", ["hexane=50,heptane=50", "water=99,CO2=1", "benzene=50,toluene=50"])
+def test_a_liquid_has_no_gas_at_base_conditions(liquid):
+    found = fasteos.load(liquid).solve(450, 1e5, "base_density,base_z,relative_density")
+    assert found.phase == Phase.VAPOR
+    assert np.isnan(list(found.properties.values())).all()

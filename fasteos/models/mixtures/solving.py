@@ -8,6 +8,7 @@ import numpy as np
 from fasteos.models import MODELS, catalogue
 from fasteos.models.mixtures.analyses import Analyses
 from fasteos.models.mixtures.causes import DETAIL_GAP, Cause, raise_flag
+from fasteos.models.mixtures.descent import total
 from fasteos.models.mixtures.properties import Deriver
 from fasteos.models.mixtures.rules import LOWEST_TEMPERATURE, Roots, Rule, cubic_rule, detail_rule, multifluid_rule
 from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_once
@@ -19,7 +20,6 @@ from fasteos.properties import PROPERTIES, Needs
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 from fasteos_kernels.limits import Limits
-from fasteos_kernels.mixtures.phases import DENSITY
 
 ROWS_AT_ONCE = 2**13  # so that their compositions stay in the cache
 OF_BASE, OF_SPLIT = (
@@ -70,14 +70,15 @@ class Solver:
         return analyses.fractions(rows)[0] if analyses else self.x[:, None].repeat(count, axis=1)
 
     def _at_base(self, rule: Rule, x: Floats, out: dict[str, Any]) -> None:
-        """The gas of one phase that the standards define, even if it would drop liquid there."""
+        """The gas of one phase that the standards define, even if it would drop liquid there. A liquid has none."""
         T, P = self.values["base"]
         state = np.full(x.shape[1], T), np.full(x.shape[1], P)
         roots = rule.feed(*state, x, VAPOR)
-        if (lost := np.flatnonzero(np.isnan(roots.density))).size:
-            roots.density[lost] = self.rule.trial(state[0][lost], state[1][lost], self._whole(x).take(lost, 1), VAPOR)[
-                DENSITY
-            ]
+        # What is far above its mean critical temperature is no liquid, which spares natural gas a second solve.
+        whole = self._whole(x)
+        if (cold := np.flatnonzero(total(whole * self.trust.Tc) > 0.8 * T)).size:
+            stable = self.rule.feed(state[0][cold], state[1][cold], whole.take(cold, 1), STABLE)
+            roots.density[cold[stable.phase == LIQUID]] = np.nan
         for name in out.keys() & set(OF_BASE):
             density = roots.density * roots.molar_mass
             if name == "base_z":
