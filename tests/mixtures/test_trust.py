@@ -79,3 +79,15 @@ def test_a_liquid_has_no_gas_at_base_conditions(liquid):
     found = fasteos.load(liquid).solve(450, 1e5, "base_density,base_z,relative_density")
     assert found.phase == Phase.VAPOR
     assert np.isnan(list(found.properties.values())).all()
+
+
+@pytest.mark.parametrize(
+    "mixture",
+    ["CO2=92.6295,water=0.15,N2=2,O2=3,Ar=2,CO=0.15,CH4=0.05,H2S=0.01", "CO2=95.85,water=0.15,N2=4", "Amarillo"],
+)
+def test_nothing_splits_above_a_cricondenbar(mixture):
+    gas = fasteos.load(mixture)
+    envelope = gas.envelope()
+    above = gas.solve(np.linspace(envelope.T.min(), envelope.T.max(), 20)[:, None], np.geomspace(1.5e7, 7e7, 10))
+    assert envelope.is_open == (above.phase == Phase.TWO_PHASE).any()
+    assert envelope.is_open == (envelope.cricondenbar is None)

@@ -89,6 +89,7 @@ class _Isotherms(NamedTuple):
     T: Floats
     low: Floats
     high: Floats
+    splits_again: Any  # at still higher pressures
 
     def joined(self, other: "_Isotherms") -> "_Isotherms":
         _, order = np.unique(np.append(self.T, other.T), return_index=True)
@@ -166,7 +167,7 @@ class _Search:
             T[np.append(lower, upper)], inside, np.append(P[lower, first[lower] - 1], P[upper, after[upper]])
         )
         low[lower], high[upper] = edges[: lower.size], edges[lower.size :]
-        return _Isotherms(T, low, high)
+        return _Isotherms(T, low, high, (split & (np.arange(PRESSURES + 1) > after[:, None])).any(axis=1))
 
     def _closer(self, known: _Isotherms, first: int, last: int, around: int) -> _Isotherms:
         """With more isotherms between two, over pressures a little beyond those of a third."""
@@ -196,7 +197,10 @@ def _above_second_liquid(search: _Search, known: _Isotherms) -> _Isotherms | Non
         rest = _Isotherms(*(each[twice[-1] + 1 :] for each in known))
         while rest.T.size > 2 and rest.high[0] > rest.high[1]:  # the edge of that region
             rest = _Isotherms(*(each[1:] for each in rest))
-        if np.isfinite(rest.high).any() and not np.isinf(rest.high).any():
+        again = np.flatnonzero(rest.splits_again)
+        if again.size and again[-1] < np.nanargmax(np.nan_to_num(rest.high)):  # the same region, at higher pressures
+            rest = _Isotherms(*(each[again[-1] + 1 :] for each in rest))
+        if np.isfinite(rest.high).any() and not np.isinf(rest.high).any() and not rest.splits_again.any():
             return rest
     return None
 
@@ -213,7 +217,7 @@ def find_envelope(rule: Rule, x: Floats, parameters: ParameterSet) -> Envelope:
     known = search.isotherms(np.linspace(coldest, warmest, ISOTHERMS), LOWEST_PRESSURE, HIGHEST_PRESSURE)
     closed = _above_second_liquid(search, known)
     known = search.to_cricondentherm(closed or known)
-    is_open = bool(np.isinf(known.high).any() or np.nanargmax(known.high) == 0)
+    is_open = bool(np.isinf(known.high).any() or np.nanargmax(known.high) == 0 or known.splits_again.any())
     known = known if is_open else search.to_cricondenbar(known)
     last, top = np.flatnonzero(~np.isnan(known.low))[-1], np.nanargmax(known.high)
     T, P = np.append(known.T, known.T[::-1]), np.append(known.high, known.low[::-1])
