@@ -76,9 +76,7 @@ class CompositionByRow(OneFluid):
         ]
 
     def calculate(self, columns: dict[str, Any]) -> Solved:
-        return self.request.solve(
-            self.calculator, columns, composition={name: columns[key] for key, name in self.shares.items()}, whole=1.0
-        )
+        return self._solved(columns, composition={name: columns[key] for key, name in self.shares.items()}, whole=1.0)
 
     def prepare(self) -> None:
         self.calculator.prepare(self.request.props)

@@ -23,10 +23,11 @@ from fasteos.models.shared.edges import near_saturation
 from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
-from fasteos.status import ALL_PHASES, FLASH_STATUSES, SINGLE_PHASES, STABLE, Status, phase_request
+from fasteos.status import ALL_PHASES, FLASH_STATUSES, SINGLE_PHASES, STABLE, Phase, Status, phase_request
 from fasteos.wording import list_names
 
 MOST_UNKNOWN_NAMES = 1000
+BOILING_KELVIN = 1.5  # what a tank's thermometers and its layers can differ by
 
 
 def _digest(content: Any) -> str:
@@ -109,7 +110,28 @@ class OneFluid(_States):
         self.request.solve(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))
 
     def calculate(self, columns: dict[str, Any]) -> Solved:
-        return self.request.solve(self.calculator, columns)
+        return self._solved(columns)
+
+    def _solved(self, columns: dict[str, Any], **by_row: Any) -> Solved:
+        solved = self.request.solve(self.calculator, columns, **by_row)
+        if self.calculator.is_mixture and self._are_boiling(solved, columns, by_row):
+            solved.notes = (
+                "Warning: many rows are a liquid at its boiling point, where one kelvin changes the density of both "
+                "phases together by far more than a sensor can resolve. For the liquid's own, give --phase liquid.",
+            )
+        return solved
+
+    def _are_boiling(self, solved: Solved, columns: dict[str, Any], by_row: dict[str, Any]) -> bool:
+        """Return whether a tenth of the rows have two phases, and would be liquid if they were a little colder."""
+        wet = np.flatnonzero(solved.phase == int(Phase.TWO_PHASE))
+        if not wet.size or wet.size < 0.1 * solved.status.size:
+            return False
+        rows = wet[:: wet.size // 20 + 1]
+        if by_row:
+            by_row = by_row | {"composition": {name: each[rows] for name, each in by_row["composition"].items()}}
+        colder = self.calculator.solve(columns["T"][rows] - BOILING_KELVIN, columns["P"][rows], threads=1, **by_row)
+        is_boiling = (colder.phase == Phase.LIQUID) & (colder.density > 1.2 * solved.values["density"][rows])
+        return is_boiling.mean() * wet.size >= 0.1 * solved.status.size
 
     def describe(self) -> dict[str, Any]:
         parameters = self.calculator.parameters

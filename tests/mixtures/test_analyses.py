@@ -157,3 +157,11 @@ def test_the_head_of_a_file_is_parsed_once(cli, monkeypatch):
     monkeypatch.setattr(TextReader, "read", lambda self, span: reads.append(span) or read(self, span))
     run(cli, "well_samples.csv")
     assert len(reads) == 2
+
+
+def test_boiling_lng(cli):
+    assert "--phase liquid" in run(cli, "lng_tanks.csv", "")
+    assert "Phase: 1 liquid, 4 two_phase." in cli("run in.csv --composition -o out.csv").stderr
+    assert not run(cli, "lng_tanks.csv", "--phase liquid")
+    Path("in.csv").write_text("T [degC],P [bar]\n-160.4,1.13\n")
+    assert "--phase liquid" in cli("run in.csv --fluid C1=91,C2=8.5,N2=0.5 -o out.csv -q").stderr
