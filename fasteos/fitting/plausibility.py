@@ -8,8 +8,11 @@ from fasteos.fitting.data import Data, name_rows
 from fasteos.fluid import Fluid
 from fasteos.loading import load, parameter_sets
 from fasteos.models.shared.block import melting_pressure
+from fasteos.runtime.arrays import Floats
 
 FAR_PERCENT = 3.0  # from the reference equation
+MISSED_PERCENT = 0.5  # at any row of a liquid whose data are smooth
+USELESS_PERCENT = 5.0  # at half of the rows, of any equation
 NARROW_PRESSURES = 5e5  # Pa: over less, a liquid's density changes by no more than its scatter
 
 
@@ -42,6 +45,21 @@ def warnings(model: str, fluid: Fluid, data: Data, distance: float | None) -> It
     frozen = (melting_pressure(fluid.melting, data.T + 1) < data.P) & ~data.is_vapor(fluid)
     if frozen.any():
         yield f"{fluid.name} is solid at {name_rows(data.row[frozen])}, unless the liquid was supercooled."
+
+
+def missed_data(data: Data, deviations: Floats, is_for_a_liquid: bool) -> str | None:
+    """Return how a fit misses its own data, if it does so by more than they and its few constants excuse."""
+    errors = 100 * abs(deviations[np.isfinite(deviations)])
+    is_poor = np.median(errors) > USELESS_PERCENT
+    if is_for_a_liquid:
+        # A quadratic surface has as many constants as these equations, so it shows what the scatter allows.
+        T, P = ((each - each.mean()) / (np.ptp(each) or 1) for each in (data.T, data.P))
+        design, target = np.column_stack([T**0, T, P, T * T, T * P, P * P]), np.log(data.density)
+        scatter = 100 * abs(design @ np.linalg.lstsq(design, target)[0] - target).max()
+        is_poor |= errors.max() > max(MISSED_PERCENT, 5 * scatter)
+    if is_poor:
+        return f"it misses its own data by {errors.mean():.2g} % on average, and by up to {errors.max():.2g} %"
+    return None
 
 
 def wild_rows(data: Data) -> list[str]:

@@ -198,6 +198,8 @@ def fit(
     warnings = list(plausibility.warnings(name, fluid, data, distance))
     try:
         result = fit_data(template, data, method, critical_conditions)
+        if missed := plausibility.missed_data(data, result.deviations, result.model.liquid_only):
+            raise UnsoundFit(result.model, missed)
     except FasteosError as error:
         # What is wrong with the data explains the failure better than the failure does.
         if causes := plausibility.wild_rows(data) + warnings:

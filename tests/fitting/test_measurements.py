@@ -133,3 +133,23 @@ def test_one_pressure_for_every_row_and_a_fluid_from_its_column(cli):
     Path("a.csv").write_text("fluid,T [degC],density [kg/m3]\nwater,20,998.207\nethanol,25,785.1\n")
     assert "--where fluid=" in cli("compare a.csv -P 1atm --fluid water", code=1).stderr
     assert compared(cli, "a.csv", "-P", "1atm", "--where", "fluid=ethanol")[0] == "Ethanol"
+
+
+@pytest.mark.parametrize("model", ["gma", "regularity"])
+def test_a_fit_that_misses_its_own_data_is_refused(cli, model):
+    said = cli(
+        f"fit --model {model} --molar-mass 90.08g/mol -o fit.json", ROOT / "tests/io/misread/one_pressure.csv", code=1
+    )
+    assert "one pressure" in said.stderr
+    assert not Path("fit.json").exists()
+
+
+def test_no_fit_at_one_pressure_is_kept_with_a_large_error():
+    T, refused = np.linspace(285, 330, 10), 0
+    for name in ("toluene", "ethanol", "n-heptane", "water", "benzene", "methanol"):
+        density = PropsSI("D", "T", T, "P", 1e5, name)
+        try:
+            assert fasteos.fit(T, 1e5, density, "gma", name).model.density(T, 1e5) == pytest.approx(density, rel=0.005)
+        except fasteos.FasteosError:
+            refused += 1
+    assert refused
