@@ -49,7 +49,7 @@ def wrongly_cleared(gas, rows, drift, random):
     T, P = random.uniform(0.85 * Tc, Tc + 130, rows), np.exp(random.uniform(np.log(5e5), np.log(2e7), rows))
     z = eos.x[:, None] * random.uniform(1 - drift, 1 + drift, (eos.x.size, rows))
     z = z / z.sum(axis=0) if drift else z
-    screen, box = Screen(rule, gas.solver.trust), (z.min(axis=1), z.max(axis=1))
+    screen, box = Screen(rule, eos.solver.trust), (z.min(axis=1), z.max(axis=1))
     for index, grid in enumerate(screen._grids(*box)):
         grid.waiting = 10**9 * (index == 0 or rows > 2000)
     cleared = np.setdiff1d(np.arange(rows), screen.uncleared(T, P, *box))
