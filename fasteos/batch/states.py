@@ -18,6 +18,7 @@ from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load, model_class
 from fasteos.models import catalogue
+from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import DEFAULT, reference_state_of
 from fasteos.models.shared.edges import near_saturation
 from fasteos.parameters import ParameterSet
@@ -104,7 +105,9 @@ class OneFluid(_States):
 
     @property
     def remarks(self) -> Sequence[str]:
-        return [*super().remarks, *mixture_remarks(self.calculator.parameters, self.request.props)]
+        parameters = self.calculator.parameters
+        error = f"Known error: {known_error(parameters)}."
+        return [*super().remarks, *mixture_remarks(parameters, self.request.props), error]
 
     def prepare(self) -> None:
         self.request.solve(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))

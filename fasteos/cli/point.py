@@ -7,6 +7,7 @@ from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json
 from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
+from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import reference_state_of
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, find_quantity, output_units
 from fasteos.status import Phase, Status
@@ -75,13 +76,19 @@ def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
         "phase": Phase(result.phase).name.lower() if result.phase else None,
         "status": Status(result.status).name.lower(),
     } | ({"reason": result.reason()} if result.status else {})
+    error = known_error(calculator.parameters)
     if as_json:
-        print_json(names | {name + units[name].suffix: value for name, value in shown.items()} | labels)
+        print_json(
+            names
+            | {name + units[name].suffix: value for name, value in shown.items()}
+            | labels
+            | {"known_error": error}
+        )
     else:
         lines = {
             QUANTITIES[name].word or name: f"{number(value, 10)} {units[name].symbol}".strip()
             for name, value in shown.items()
         }
-        print_fields(names | lines | {key: text or "-" for key, text in labels.items()})
+        print_fields(names | lines | {key: text or "-" for key, text in labels.items()} | {"known error": error})
     if given["strict"] and result.status != Status.OK:
         raise FasteosError(f"The status is {labels['status']}, and --strict was given.")

@@ -232,3 +232,12 @@ def test_files_as_people_save_them(cli):
         "600 ok, 1 invalid_input" in cli("run --fluid ethane -o out.csv", folder / "webbook_ethane_isotherm.txt").stderr
     )
     assert "in degF" in cli("run --fluid methane -o out.xlsx", folder / "natgas_wichert_z.xlsx").stderr
+
+
+def test_a_models_known_error_is_shown(cli):
+    found = json.loads(cli("point water 450K 100bar --model pr --json").stdout)
+    missed = 100 * abs(found["density_kg_m3"] / PropsSI("D", "T", 450, "P", 1e7, "water") - 1)
+    assert float(found["known_error"].split()[0]) == pytest.approx(missed, rel=0.15)
+    assert "Known error: 0.025 % on average" in cli("grid --fluid argon --model gma -T 100 -P 5e6 -o a.csv").stderr
+    acetonitrile = fasteos.Fluid("acetonitrile", Tc=545.5, Pc=4.85e6, omega=0.338, molar_mass=0.041053)
+    assert "polar" in str(fasteos.grid("a.csv", fluid=acetonitrile, T=298, P=1e5))
