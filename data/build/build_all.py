@@ -7,11 +7,13 @@ import benedict_sets
 import coolprop_fluids
 import gas_sets
 import kaplun_sets
+import known_errors
 import liquid_sets
 import mism_sets
 import mixture_sets
 import other_fluids
 import synonyms
+import transport_ranges
 import transport_sets
 from fasteos_data import FOLDER
 from store import write_index
@@ -36,6 +38,8 @@ def main(measurements: Path, mixtures: Path, transport: Path) -> None:
     kaplun_sets.build()
     mixture_sets.build(mixtures)
     transport_sets.build(transport)
+    transport_ranges.build()
+    known_errors.build()
 
 
 if __name__ == "__main__":

@@ -20,6 +20,8 @@ WITHHELD = {
         "viscosity",
     ): "its correlation in CoolProp 8.1 gives about half of the true value near the critical point"
 }
+# CoolProp lists these too, behind its first choice, and they lie closer to other compilations.
+PREFERRED = {("R22", "viscosity"): 1}
 
 
 def _tree(node: ast.expr, known: dict[str, Any], arrays: dict[str, list[float]]) -> Any:
@@ -98,7 +100,8 @@ def build(coefficients: Path) -> None:
     for name in coolprop.get_global_param_string("fluids_list").split(","):
         stored = json.loads(coolprop.get_fluid_param_string(name, "JSON"))[0]
         entries = {
-            kind: each[0] if isinstance(each, list) else each for kind, each in stored.get("TRANSPORT", {}).items()
+            kind: each[PREFERRED.get((name, kind), 0)] if isinstance(each, list) else each
+            for kind, each in stored.get("TRANSPORT", {}).items()
         }
         if content := {
             kind: _correlation(name, kind, entries[kind], more)

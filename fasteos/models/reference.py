@@ -76,6 +76,21 @@ class Reference(TwoPhaseModel):
         )
         return viscosity.viscosity(at) if kind == "viscosity" else conductivity.conductivity(at)
 
+    def _doubtful_ranges(self, kind: str) -> list[list[float]]:
+        return self._correlations.get(kind, {}).get("doubtful_liquid", {}).get("from_K_to_K_percent", [])
+
+    def _is_doubtful(self, name: str, T: Any, density: Any) -> Any:
+        doubtful = False
+        for kind in PROPERTIES[name].correlations:
+            for coldest, hottest, _ in self._doubtful_ranges(kind):
+                is_liquid = density > self.critical_point.molar_density * self.equation.limits.molar_mass
+                doubtful |= (coldest <= T) & (hottest >= T) & is_liquid
+        return doubtful
+
     def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
         yield from super().explain(request, columns)
+        for kind in ("viscosity", "conductivity"):
+            for coldest, hottest, percent in self._doubtful_ranges(kind):
+                reason = f"the liquid's {kind} is up to {percent} % from that of other compilations there"
+                yield Status.EXTRAPOLATED, (coldest <= columns["T"]) & (hottest >= columns["T"]), reason
         yield Status.EXTRAPOLATED, bool(self._correlations), "a transport correlation gives no value there"

@@ -148,7 +148,9 @@ class Model(EquationOfState):
         found = more(props)
         for name, values in found.items():
             if name in OF_ONE_PHASE and OF_ONE_PHASE[name][1].correlations:
-                status = status + (np.isnan(values) & (status == Status.OK)) * np.uint8(Status.EXTRAPOLATED)
+                side, quantity = OF_ONE_PHASE[name]
+                untrue = np.isnan(values) | self._is_doubtful(quantity.name, T, liquid if side == "liquid" else vapor)
+                status = status + (untrue & (status == Status.OK)) * np.uint8(Status.EXTRAPOLATED)
         return Saturation(bubble, liquid, vapor, dew, status, T, dew_temperature, found, more)
 
     def _lacks(self, pair: Pair, request: int) -> str | None:
@@ -256,9 +258,12 @@ class Model(EquationOfState):
                 liquid, vapor = sides["liquid"][name], sides["vapor"][name]
                 between = liquid + quality * (vapor - liquid) if PROPERTIES[name].additive else np.nan
                 out[name][wet] = np.where(quality == 0, liquid, np.where(quality == 1, vapor, between))
-            if (OF_ONE_PHASE[name][1] if name in OF_ONE_PHASE else PROPERTIES[name]).correlations:
-                lost = np.isnan(out[name][wet]) & ((name in OF_ONE_PHASE) | (quality % 1 == 0))
-                out["status"][wet[lost]] = Status.EXTRAPOLATED
+            side, quantity = OF_ONE_PHASE.get(name) or ("", PROPERTIES[name])
+            if quantity.correlations:
+                is_liquid = side == "liquid" if side else quality == 0
+                doubtful = is_liquid & self._is_doubtful(quantity.name, states[0], states[2])
+                lost = np.isnan(out[name][wet]) & (bool(side) | (quality % 1 == 0))
+                out["status"][wet[(lost | doubtful) & (out["status"][wet] == Status.OK)]] = Status.EXTRAPOLATED
 
     def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
         states = t = None

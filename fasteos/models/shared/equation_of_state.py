@@ -144,12 +144,15 @@ class EquationOfState(Calculator):
             self._programs[names] = Program(partial(self._formulas, names), 3 + len(given))
         self._programs[names]([T, P, density, *given], list(props.values()))
         for name, column in props.items():
-            if PROPERTIES[name].correlations and not 0 < column.min(initial=1) <= column.max(initial=1) < np.inf:
-                lost = ~((column > 0) & (column < np.inf))
-                column[lost], status[lost & (status == Status.OK) & (phase != Phase.TWO_PHASE)] = (
-                    np.nan,
-                    Status.EXTRAPOLATED,
-                )
+            if PROPERTIES[name].correlations:
+                if not 0 < column.min(initial=1) <= column.max(initial=1) < np.inf:
+                    column[~((column > 0) & (column < np.inf))] = np.nan
+                untrue = np.isnan(column) | self._is_doubtful(name, T, density)
+                status[untrue & (status == Status.OK) & (phase != Phase.TWO_PHASE)] = Status.EXTRAPOLATED
+
+    def _is_doubtful(self, name: str, T: Any, density: Any) -> Any:
+        """Return where a property's correlation is known to be untrue."""
+        return False
 
     @cached_property
     def _programs(self) -> dict[tuple[str, ...], Program]:
