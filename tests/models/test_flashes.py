@@ -194,3 +194,15 @@ def test_what_is_missing_is_named(model, state, message):
 def test_a_reference_state_that_the_fluid_lacks_is_refused():
     with pytest.raises(FasteosError, match="NBP reference state"):
         fasteos.load("CO2", reference_state="NBP")
+
+
+@pytest.mark.parametrize("name", ["chlorine", "D5", "DimethylCarbonate", "R245fa"])
+def test_no_row_at_the_critical_point_is_ok_and_wrong(name):
+    eos, random = fasteos.load(name), np.random.default_rng(0)
+    Tc, _, molar = eos.critical_point
+    offsets = random.choice([-1, 1], (2, 2000)) * 10 ** random.uniform([[-9], [-5]], [[-5], [-1]], (2, 2000))
+    made = eos.flash(T=Tc * (1 + offsets[0]), density=molar * eos.fluid.molar_mass * (1 + offsets[1]), props=CALORIC)
+    known = {key: made[key][made.status == Status.OK] for key in ("T", "P", "density", *CALORIC)}
+    missed, found = misses(eos, known, ("enthalpy", "entropy"))
+    assert (found.status[missed] != Status.OK).all()
+    assert (found.status == Status.OK).mean() > 0.95

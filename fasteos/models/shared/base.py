@@ -22,6 +22,7 @@ from fasteos.runtime.threads import for_chunks
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 
 __all__ = ["VIRIAL_DENSITY", "Change", "Model"]
+TIP_WIDTH = 1e-5  # of the critical temperature
 
 
 class Model(EquationOfState):
@@ -213,6 +214,23 @@ class Model(EquationOfState):
         coldest = self.equation.limits.minimum_temperature * (1 + 1e-12)
         return coldest if coldest > 0 and self.solve(coldest, 2e5, "expansivity", "liquid")["expansivity"] < 0 else None
 
+    def _check_the_tip(self, pair: Pair, first: Floats, second: Floats, out: dict[str, Any]) -> None:
+        """At the dome's tip a search can end on a step of the fitted line, so its state must give the inputs back."""
+        assert self.line
+        end = self.line.ends.temperature
+        if not (rows := np.flatnonzero((out["T"] > end * (1 - TIP_WIDTH)) & (out["T"] < end * (1 + TIP_WIDTH)))).size:
+            return
+        T, density = out["T"][rows], out["density"][rows]
+        again = self.flash(T=T, density=density, props=[name for name in pair if name in PROPERTIES], threads=1)
+        R = self.gas_constant / self.equation.limits.molar_mass
+        scales = {"P": density * R * T, "density": density, "entropy": R}
+        missed = np.zeros(rows.size, bool)
+        for name, given in zip(pair, (first[rows], second[rows]), strict=True):
+            missed |= ~(abs(again[name] - given) <= 1e-12 * (abs(given) + 30 * scales.get(name, R * T)))
+        out["status"][rows[missed]], out["phase"][rows[missed]] = Status.NOT_CONVERGED, Phase.UNKNOWN
+        for name in ("T", "P", "density", "quality"):
+            out[name][rows[missed]] = np.nan
+
     def _by_search(self, pair: Pair, first: Floats, second: Floats, out: dict[str, Any]) -> Floats:
         """Returns the liquid's temperature."""
         values, out["phase"][:], out["status"][:] = self.flasher.solve(pair, first, second)
@@ -222,6 +240,8 @@ class Model(EquationOfState):
             out["status"][rows], out["phase"][rows] = Status.NOT_CONVERGED, Phase.UNKNOWN
             for name in ("T", "P", "density", "quality"):
                 out[name][rows] = np.nan
+        if self.line and pair[1] != "T":
+            self._check_the_tip(pair, first, second, out)
         if pair == ("density", "P") and (coldest := self._densest_when_warmer):
             rows = np.flatnonzero(
                 (out["status"] == Status.OK) & (out["T"] < 1.2 * coldest) & (out["T"] > coldest * (1 + 1e-9))
@@ -282,7 +302,7 @@ class Model(EquationOfState):
         if pair != ("T", "P"):
             yield from invalid_inputs({name: columns[name] for name in pair}, ("T", "P", "density"))
             yield Status.INVALID_INPUT, True, "the quality is not between 0 and 1"
-            if self.line and self.line.rough.size:
+            if self.line:
                 yield Status.NOT_CONVERGED, True, "so close to the critical point that the equation has no smooth dome"
             if "quality" in pair:
                 yield Status.NO_ROOT, True, "above the critical point, where there are no two phases"
