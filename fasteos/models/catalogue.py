@@ -103,6 +103,13 @@ def _triple_points() -> dict[str, float]:
     return json.loads((FOLDER / "triple-points.json").read_bytes())["temperature_K"]
 
 
+def freezing_point(fluid: Fluid) -> float | None:
+    """Return the triple point in K, if it is known. A shipped fluid's equation can start far above it."""
+    if fluid.name in _triple_points() and find(fluid.name).source == fluid.source:
+        return _triple_points()[fluid.name]
+    return fluid.triple_temperature
+
+
 def triple_point(fluid: Fluid) -> float | None:
     """K, or an estimate. `triple_temperature` is where the reference equation starts, which can be far warmer."""
     return _triple_points().get(fluid.name) or fluid.triple_temperature or (fluid.Tc and 0.3 * fluid.Tc)

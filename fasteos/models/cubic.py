@@ -2,16 +2,20 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import ClassVar
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.block import Equation
+from fasteos.models import catalogue
+from fasteos.models.shared.block import Equation, frozen_section
 from fasteos.models.shared.coexisting import CoexistingModel
 from fasteos.models.shared.critical import CriticalPoint
 from fasteos.models.shared.saturation import coexistence
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.reasons import Case
 from fasteos.runtime.arrays import Floats
+from fasteos.status import Status
 from fasteos_kernels.equations import cubic
 
 Alpha = tuple[float, float, float, float]
@@ -61,7 +65,12 @@ class CubicModel(CoexistingModel):
         section = cubic.Cubic._make((*powers, self.d1, self.d2, b, shift, self.gas_constant, attraction, volume))
         # Soave's alpha turns upwards past its zero, which no fluid does.
         changes = {"maximum_temperature": Tc * 4 * (alpha[2] / alpha[1]) ** 2} if alpha[1] < 0 else {}
-        return self._pack(changes, equation=section)
+        return self._pack(changes, equation=section, melting=frozen_section(catalogue.freezing_point(self.fluid)))
+
+    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
+        if coldest := catalogue.freezing_point(self.fluid):
+            yield Status.EXTRAPOLATED, coldest > columns["T"], f"below {coldest:.6g} K, where the liquid freezes"
+        yield from super().explain(request, columns)
 
     def _coexistence(self, T: Floats) -> Floats:
         return coexistence(self.equation, self.critical_point, T)[[0, 1, 2, 0]]

@@ -153,3 +153,10 @@ def test_volume_shift_moves_volumes_and_enthalpy_only():
 def test_peng_robinson_agrees_with_coolprop():
     T, P = states((230, 600), (1e4, 5e7), 2000)
     assert fasteos.density(T, P, "CO2", "pr") == pytest.approx(PropsSI("D", "T", T, "P", P, "PR::CO2"), rel=1e-9)
+
+
+@pytest.mark.parametrize("model", ["pr", "srk", "rk", "vdw"])
+def test_a_liquid_below_its_triple_point_is_flagged(model):
+    found = fasteos.load("CO2", model).solve([193.15, 193.15, 216.6], [50e5, 1e4, 50e5])
+    assert list(found.status) == [fasteos.Status.EXTRAPOLATED, fasteos.Status.OK, fasteos.Status.OK]
+    assert "freezes" in found.reason(0)

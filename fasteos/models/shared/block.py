@@ -129,6 +129,14 @@ def melting_section(melting: dict[str, Any] | None, coldest: float, hottest: flo
     return numbers
 
 
+def frozen_section(temperature: float | None) -> Section:
+    """Return a melting line that is upright at this temperature, in K."""
+    if temperature is None:
+        return None
+    steep, edge = 1e20, temperature * (1 - 1e-12)
+    return [*Melting(steep, -steep * edge, 1), *_series([], 0.0, edge, 0.0, 1.0, 0.0)]
+
+
 def ideal_gas_block(part: dict[str, Any]) -> Floats:
     reducing = part["reducing_temperature_K"], part["reducing_density_mol_m3"]
     simple = (part[key] for key in ("constant", "tau", "log_tau", "tau_log_tau"))
