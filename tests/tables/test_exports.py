@@ -199,3 +199,19 @@ def test_a_name_stays_text(tmp_path):
     built = Table.build(fasteos.load(replace(fasteos.find_fluid("N2"), name=name), "pr"), (300, 400), (1e5, 1e6))
     built.export(tmp_path / "rho", "openfoam")
     assert list(read_foam((tmp_path / "rho").read_text())) == ["rho"]
+
+
+def test_an_export_says_who_can_read_it_and_how(tmp_path):
+    notes = " ".join(table("nitrogen").export(tmp_path / "n2", "openfoam", shape=(3, 2))["notes"])
+    for text in (notes, (tmp_path / "n2").read_text()):
+        assert "9 to 14 from openfoam.org" in text
+        assert "eTabulated" in text
+    (P, T), energies = foam_axes(read_foam((tmp_path / "n2").read_text())["thermodynamics"]["Es"])
+    assert energies[1] == pytest.approx(PropsSI("U", "T", T, "P", P[1], "N2"), rel=1e-5)
+
+    plain = fasteos.Table.build("N2", (300, 310), (1e5, 2e5), 1e-4)
+    assert "allow_fp_and_tabulation = true" in " ".join(plain.export(tmp_path / "pt.csv", "moose")["notes"])
+    first = pl.read_csv(tmp_path / "pt.csv").row(0, named=True)
+    assert first["internal_energy"] == pytest.approx(PropsSI("U", "T", 300, "P", 1e5, "N2"))
+    by_energy = fasteos.Table.build("N2", density=(1, 2), internal_energy=(2e5, 3e5), tolerance=1e-4)
+    assert "create_pT_interpolations = false" in by_energy.export(tmp_path / "ve.csv", "moose")["notes"][0]

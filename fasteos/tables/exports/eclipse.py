@@ -122,7 +122,8 @@ def prepare(request: Request) -> Export:
         "max_error_off_saturation": float(errors.max()),
     }
     report |= {"p99_error": float(np.quantile(errors, 0.99)), "cells_on_saturation": 0, "property_errors": worst}
-    notes = [f"Item 4 of TABDIMS must be at least {rows}."] * (not is_water)
+    notes = [] if is_water else [f"Item 4 of TABDIMS must be at least {rows}."]
+    notes.append("INCLUDE it in the PROPS section. OPM Flow 2026.4 runs it; it has not been run in Eclipse.")
     return Export(
         partial(_write, lines),
         report | {"standard_density_kg_m3": float(standard.density), "warnings": warnings, "notes": notes},

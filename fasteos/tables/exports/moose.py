@@ -70,6 +70,14 @@ class _ByVolume(_Bicubic):
         return super().warnings(report) + [means] * bool(self._of_one_phase)
 
 
+USE = {
+    _Bicubic: "Give it to TabulatedBicubicFluidProperties as fluid_property_file.",
+    _ByVolume: "Give it to TabulatedBicubicFluidProperties as fluid_property_ve_file, with "
+    "create_ve_interpolations = true and create_pT_interpolations = false.",
+}
+READERS = "This follows the source of MOOSE's development branch, and has not been run in any release."
+
+
 def _write(grid: _Bicubic, file: BinaryIO) -> None:
     file.write(",".join([*grid.inputs, *(NAMES.get(name, name) for name in grid.values)]).encode() + b"\n")
     for index, y in enumerate(grid.y):
@@ -81,7 +89,20 @@ def prepare(request: Request) -> Export:
     request.require([], ("T", "P"), ("internal_energy", "density"))
     kind = _Bicubic if request.table.axes.names == ("T", "P") else _ByVolume
     grid = kind.chosen(request, [name for name in request.table.stored_properties if name in PROPS])
-    notes = [f"Give it as {'fluid_property_file' if kind is _Bicubic else 'fluid_property_ve_file'}."]
+    if (
+        kind is _Bicubic
+        and "internal_energy" not in grid.values
+        and "internal_energy" in request.table.model.properties
+    ):
+        # MOOSE asks for it at every state, and raises without it.
+        exact = grid.states(request.table.model, grid.x, grid.y[:, None], ["internal_energy"])
+        grid.values["internal_energy"] = exact["internal_energy"]
+    notes = [USE[kind], READERS]
+    if kind is _Bicubic and "internal_energy" not in grid.values:
+        notes.append("This model has no internal energy, without which MOOSE's e_from_p_T raises an error.")
     if lack := request.lack(["viscosity", "conductivity"]):
-        notes.append(f"MOOSE will need another fluid object for transport, as {lack}")
+        notes.append(
+            "For transport, MOOSE will need another fluid object as `fp`, with allow_fp_and_tabulation = true, "
+            f"as {lack}"
+        )
     return Export(partial(_write, grid), grid.report() | {"notes": notes})

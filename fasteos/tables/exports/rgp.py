@@ -159,5 +159,10 @@ def prepare(request: Request) -> Export:
     grid = _Vapor.chosen(request, PROPS)
     return Export(
         partial(_write, grid, _saturation_table(grid)),
-        grid.report() | {"notes": ["This format has not been run in ANSYS."]},
+        grid.report()
+        | {
+            "notes": [
+                "Choose it as a material's real gas property table in CFX or Fluent. It has not been run in any release of ANSYS."
+            ]
+        },
     )
