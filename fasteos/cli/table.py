@@ -102,6 +102,8 @@ def build(output: str, tolerance: float, as_json: bool, plot: str | None, **give
     """Tabulate a model, refining until the tolerance holds."""
     from fasteos.tables import Table
 
+    if output == "-":
+        raise click.UsageError("A table is a binary file, so it needs a name.")
     if plot:
         check_picture(plot)
     model: Any = options.recipe(given).load()
@@ -139,7 +141,9 @@ def info(file: str, plot: str | None, as_json: bool) -> None:
 @click.argument("file")
 @click.option("--format", "kind", required=True, type=_Formats(), help="rgp is for ANSYS.")
 @click.option("-T", "T", metavar="VALUE", help="The one temperature of the eclipse format, such as 323K.")
-@click.option("-o", "--output", required=True, metavar="FILE", help="The grid to write.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="The file to write, gzipped if it ends in .gz; or -."
+)
 @click.option("--tolerance", type=float, default=1e-3, show_default=True, help="Of density, as it is interpolated.")
 @click.option(
     "--resolution", type=options.Parsed("NTxNP", _shape), help="Temperatures by pressures, instead of a tolerance."
@@ -149,6 +153,8 @@ def export(file: str, kind: str, output: str, tolerance: float, as_json: bool, *
     """Write a table for a simulator, and show the error that it will have there."""
     from fasteos.tables import Table
 
+    if as_json and output == "-":
+        raise click.UsageError("--json and -o - would both go to standard output. Give one.")
     report = Table.open(file).export(output, kind, tolerance, given["resolution"], given["T"])
     for line in (*(f"Warning: {warning}" for warning in report["warnings"]), *report["notes"]):
         click.echo(line, err=True)
@@ -169,5 +175,6 @@ def export(file: str, kind: str, output: str, tolerance: float, as_json: bool, *
         fields["the same, off the saturation line"] = number(report["max_error_off_saturation"])
     fields["99th percentile"] = number(report["p99_error"])
     print_fields(
-        fields | {f"maximum error of {name}": number(error) for name, error in report["property_errors"].items()}
+        fields | {f"maximum error of {name}": number(error) for name, error in report["property_errors"].items()},
+        err=output == "-",
     )

@@ -1,6 +1,7 @@
 """Exports, read back by readers of their own, and run in a simulator where one installs."""
 
 import functools
+import gzip
 import json
 import os
 import re
@@ -215,3 +216,12 @@ def test_an_export_says_who_can_read_it_and_how(tmp_path):
     assert first["internal_energy"] == pytest.approx(PropsSI("U", "T", 300, "P", 1e5, "N2"))
     by_energy = fasteos.Table.build("N2", density=(1, 2), internal_energy=(2e5, 3e5), tolerance=1e-4)
     assert "create_pT_interpolations = false" in by_energy.export(tmp_path / "ve.csv", "moose")["notes"][0]
+
+
+def test_an_export_to_standard_output_and_gzipped(cli):
+    cli("table build --fluid N2 -T 300:310 -P 1bar:2bar -o a.table")
+    text = cli("table export a.table --format moose -o -").stdout
+    cli("table export a.table --format moose -o a.csv.gz")
+    assert gzip.decompress(Path("a.csv.gz").read_bytes()).decode() == text
+    assert text.startswith("pressure,temperature,")
+    assert not Path("-").exists()
