@@ -14,7 +14,7 @@ from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.pairs import Pair, find_pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import OF_MIXTURES, flash_names, property_names, underlying
+from fasteos.properties import OF_MIXTURES, flash_names, own_name, property_names, underlying
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, find_quantity
 from fasteos.reasons import Case, Flags
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
@@ -64,7 +64,7 @@ class Result:
 
     def __getitem__(self, name: str) -> Any:
         columns = {"density": self.density, "phase": self.phase, "status": self.status} | self.properties
-        if name not in columns:
+        if name not in columns and (name := own_name(name)) not in columns:
             raise KeyError(f"{name!r} was not computed. Ask for it with props=[{name!r}].")
         return columns[name]
 

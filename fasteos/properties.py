@@ -23,12 +23,19 @@ OF_MIXTURES = (
 
 
 _OTHER_NAMES = {"thermal_conductivity": "conductivity", "dynamic_viscosity": "viscosity", "prandtl_number": "prandtl"}
+_OTHER_NAMES |= {symbol.lower(): name for name, each in QUANTITIES.items() for symbol in each.symbols if each.formula}
+_OTHER_NAMES |= {"rho": "density", "d": "density"}
+
+
+def own_name(name: str) -> str:
+    """Return a property's name in the table of quantities, from any of its spellings and symbols."""
+    name = str(name).strip().lower().replace("vapour_", "vapor_")
+    return _OTHER_NAMES.get(name, name)
 
 
 def _spelled(props: Iterable[str] | str | None) -> list[str]:
     asked = props.split(",") if isinstance(props, str) else [] if props is None else props
-    names = (str(each).strip().lower().replace("vapour_", "vapor_") for each in asked)
-    return list(dict.fromkeys(_OTHER_NAMES.get(name, name) for name in names))
+    return list(dict.fromkeys(map(own_name, asked)))
 
 
 def property_names(props: Iterable[str] | str | None) -> list[str]:

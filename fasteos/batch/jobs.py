@@ -20,6 +20,7 @@ from fasteos.batch.request import Request
 from fasteos.batch.states import FluidByRow, OneFluid
 from fasteos.batch.summary import Counts, Summary
 from fasteos.calculation import Calculation
+from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError, UsageError
 from fasteos.io.axes import parse_axis
 from fasteos.io.barometer import constant_barometer, is_gauge
@@ -84,6 +85,10 @@ class Options:
 
     def __post_init__(self) -> None:
         check_polars()
+        if isinstance(self.calculator, Calculator) and self.model is None:  # a loaded model, under its other name
+            self.model, self.calculator = self.calculator, None
+        elif self.calculator is not None and not isinstance(self.calculator, Calculation):
+            raise UsageError("`calculator` is a fasteos.Calculation. Give a loaded model as `model`.")
         self.started, self.output = time.perf_counter(), os.fspath(self.output)
         self.is_folder = self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)
         self.tracker = Progress(self.progress)

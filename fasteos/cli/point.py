@@ -1,4 +1,5 @@
 import math
+import re
 from typing import Any
 
 import click
@@ -19,6 +20,8 @@ def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[
     """The fluid, and the text of each input. Those without a name are the temperature and the pressure."""
     if unknown := next((word for word in words if word.startswith("--")), None):
         raise click.NoSuchOption(unknown)
+    if len(words) == 2 and not fluid and not re.match(r"[-+−.\d]|\w+=[^,]*$", words[0]):
+        raise click.UsageError(f"A state needs two quantities, and {words[1]} is one. Give another, {EXAMPLE}")
     if len(words) not in (2, 3) or (len(words) == 3 and fluid):
         raise click.UsageError(f"Give a fluid, a temperature and a pressure, {EXAMPLE}")
     pairs = [word.rpartition("=") for word in words[-2:]]

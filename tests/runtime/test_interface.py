@@ -141,3 +141,10 @@ def test_files_of_format_version_1_still_open():
     table = fasteos.Table.open(folder / "table-1.table")
     assert not table.uses_solver(400.0, 4e6)
     assert table.density(400.0, 4e6) == pytest.approx(PropsSI("D", "T", 400, "P", 4e6, "PR::CO2"), rel=1e-6)
+
+
+def test_small_courtesies(cli):
+    water = fasteos.load("water")
+    assert fasteos.grid("a.csv", calculator=water, T=300, P=1e5).counts == {"ok": 1}
+    assert water.solve(300, 1e5, ["h", "mu"])["h"] == pytest.approx(PropsSI("H", "T", 300, "P", 1e5, "water"))
+    assert "two quantities" in cli("point water P=10bar", code=2).stderr
