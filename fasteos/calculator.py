@@ -152,7 +152,7 @@ class Calculator(ABC):
             if name not in self.properties:
                 why = (
                     "at (T, P) only a mixture has it"
-                    if name in OF_MIXTURES and not self.is_mixture
+                    if name in OF_MIXTURES and not self.is_mixture and not name.startswith(("base_", "relative_"))
                     else self._why_not(name)
                 )
                 raise FasteosError(f"Cannot give {name}: {why}. Available: {', '.join(self.properties)}.")

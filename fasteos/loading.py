@@ -13,6 +13,7 @@ from fasteos.fluid import Fluid
 from fasteos.models import MIXTURE_MODELS, MODELS, catalogue
 from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
 from fasteos.models.shared.base import Model
+from fasteos.models.shared.base_conditions import read_base
 from fasteos.parameters import ParameterSet
 from fasteos.status import Phase
 
@@ -187,8 +188,10 @@ def load(
         if volume_shift is not None or molar_mass is not None or state_name(reference_state or DEFAULT) != DEFAULT:
             raise FasteosError("A volume shift, another molar mass and reference states are not offered for mixtures.")
         return mixed
-    if mixing:
-        raise FasteosError(f"--{min(mixing).replace('_', '-')} is for mixtures, and this is one fluid.")
+    if mixing.keys() - {"base"}:
+        raise FasteosError(
+            f"--{min(mixing.keys() - {'base'}).replace('_', '-')} is for mixtures, and this is one fluid."
+        )
     chosen = _choose(None if fluid is None else find_fluid(fluid), name, params)  # type: ignore[arg-type]
     if volume_shift is not None:
         if "volume_shift_m3_mol" not in chosen.values:
@@ -196,6 +199,8 @@ def load(
                 f"Only the cubics (pr, srk, rk, vdw) take a volume shift, and {chosen.model} is not one."
             )
         chosen = replace(chosen, values=chosen.values | {"volume_shift_m3_mol": volume_shift})
+    if base is not None:
+        chosen = replace(chosen, values=chosen.values | {"base": list(read_base(base))})
     if molar_mass is not None:
         chosen = replace(chosen, fluid=replace(chosen.fluid, molar_mass=molar_mass))
     loaded = model_class(chosen.model)(chosen)

@@ -20,6 +20,7 @@ from fasteos.loading import cached_load, model_class
 from fasteos.models import catalogue
 from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import DEFAULT, reference_state_of
+from fasteos.models.shared.base_conditions import OF_BASE, STANDARD_BASE
 from fasteos.models.shared.edges import near_saturation
 from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
@@ -46,8 +47,8 @@ def reference_remark(name: str) -> str:
 
 
 def mixture_remarks(parameters: ParameterSet, props: Sequence[str]) -> Iterator[str]:
-    if parameters.is_mixture and any(name.startswith(("base_", "relative_")) for name in props):
-        yield "The base conditions are {:.8g} K and {:.8g} Pa.".format(*parameters.values["base"])
+    if set(OF_BASE) & set(props):
+        yield "The base conditions are {:.8g} K and {:.8g} Pa.".format(*parameters.values.get("base", STANDARD_BASE))
     if parameters.is_mixture and (zeros := [pair for pair, kij in parameters.values.get("kij", {}).items() if not kij]):
         yield f"kij is 0 for {list_names([pair.replace('|', '/') for pair in zeros], 5)}."
 

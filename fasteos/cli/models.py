@@ -4,6 +4,7 @@ from fasteos.cli import options
 from fasteos.cli.display import print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.models import MIXTURE_MODELS, MODELS
+from fasteos.models.shared.base_conditions import OF_BASE
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
 
 
@@ -22,6 +23,7 @@ def command(as_json: bool) -> None:
     """List the models and the properties."""
     summaries = {name: model.summary for name, model in MODELS.items()} | MIXTURE_MODELS
     givers = {name: _given_by(each.needs) for name, each in PROPERTIES.items()} | dict.fromkeys(OF_MIXTURES, "mixtures")
+    givers |= dict.fromkeys(OF_BASE, "every model of a gas")
     if as_json:
         print_json({"models": summaries, "properties": {name: column_name(name) for name in givers}})
         return

@@ -66,7 +66,7 @@ mixing = group(
     ),
     click.option("--lab", metavar="COMPONENT=VALUE", multiple=True, help="What the analysis lacks, such as H2S=4ppm."),
     click.option("--kij", metavar="A/B=VALUE", multiple=True, help="Of pr or srk, such as methane/CO2=0.1."),
-    click.option("--base", metavar="T,P", help="Base conditions of a mixture. Default: 15C,101.325kPa."),
+    click.option("--base", metavar="T,P", help="Base conditions of a gas. Default: 15C,101.325kPa."),
 )
 model = group(
     click.option("--model", metavar="NAME", help="Default: the fluid's most accurate; see `fasteos models`."),

@@ -181,7 +181,7 @@ class Table(Tabulated):
     def properties(self) -> tuple[str, ...]:
         held = (*self.stored_properties, *self.axes.names)
         plain = (name for name, each in PROPERTIES.items() if each.needs == Needs.DENSITY or name in held)
-        return (*plain, *OF_MIXTURES * self.is_mixture)
+        return (*plain, *(name for name in OF_MIXTURES if name in self.model.properties))
 
     def _over(self) -> str:
         return "this table is over " + " and ".join(QUANTITIES[name].label for name in self.axes.pair)
@@ -263,7 +263,7 @@ class Table(Tabulated):
         )
         kernel.flash(self._block, len(columns), second, first, columns, out["phase"], out["status"])
         others = {name: column for name, column in out.items() if name not in planes and name not in FLASH_COLUMNS}
-        derived = {name: column for name, column in others.items() if name in PROPERTIES}
+        derived = {name: column for name, column in others.items() if name in self.model.properties}
         self.model.derive(out["T"], out["P"], out["density"], out["phase"], out["status"], derived)
         uncovered = out["status"] == int(Status.NOT_CONVERGED)
         for name in others.keys() - derived.keys():  # one phase's own values are not stored

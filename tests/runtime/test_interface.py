@@ -148,3 +148,15 @@ def test_small_courtesies(cli):
     assert fasteos.grid("a.csv", calculator=water, T=300, P=1e5).counts == {"ok": 1}
     assert water.solve(300, 1e5, ["h", "mu"])["h"] == pytest.approx(PropsSI("H", "T", 300, "P", 1e5, "water"))
     assert "two quantities" in cli("point water P=10bar", code=2).stderr
+
+
+def test_a_pure_gas_at_base_conditions():
+    found = fasteos.load("methane", base="0C,1atm").flash(
+        P=7e6, enthalpy=8e5, props="base_density,base_z,relative_density"
+    )
+    density, z = PropsSI(["D", "Z"], "T", 273.15, "P", 101325, "methane")
+    air = PropsSI("D", "T", 273.15, "P", 101325, "air")
+    assert [found[name] for name in ("base_density", "base_z", "relative_density")] == pytest.approx(
+        [density, z, density / air], rel=1e-9
+    )
+    assert np.isnan(fasteos.load("water").solve(500, 1e5, "base_density")["base_density"])

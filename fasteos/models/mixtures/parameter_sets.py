@@ -11,11 +11,9 @@ from fasteos.fluid import Fluid
 from fasteos.models.mixtures.analyses import Routing
 from fasteos.models.mixtures.components import Conventions, items, known_component, number
 from fasteos.models.mixtures.sets import GATHERERS, lacking_in_gerg, pair_name
+from fasteos.models.shared.base_conditions import read_base
 from fasteos.parameters import ParameterSet
-from fasteos.quantities import QUANTITIES
 from fasteos_kernels.mixtures.phases import MOST_COMPONENTS
-
-STANDARD_BASE = (288.15, 101_325.0)  # K and Pa
 
 
 def read_kij(given: Any) -> tuple[tuple[str, float], ...]:
@@ -29,18 +27,6 @@ def read_kij(given: Any) -> tuple[tuple[str, float], ...]:
             raise UsageError(f"A kij lies between -1 and 1; got {kij:g}.")
         found[key if key == "other" else pair_name(*map(str, names))] = kij
     return tuple(found.items())
-
-
-def read_base(given: Any) -> tuple[float, ...]:
-    words = given.split(",") if isinstance(given, str) else STANDARD_BASE if given is None else given
-    if isinstance(words, float | int) or len(words) != 2:
-        raise UsageError(
-            f"Give the base conditions as a temperature and a pressure, as in 15C,101.325kPa; not {given!r}."
-        )
-    T, P = (QUANTITIES[name].parse(word) for name, word in zip("TP", words, strict=True))
-    if not (200 <= T <= 400 and 1e4 <= P <= 1e6):
-        raise UsageError(f"Base conditions of {T:g} K and {P:g} Pa are not near those of a room. Write their units.")
-    return T, P
 
 
 def conventions_of(values: Mapping[str, Any]) -> Conventions:

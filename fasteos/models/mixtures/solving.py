@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models import MODELS, catalogue
+from fasteos.models import MODELS
 from fasteos.models.mixtures.analyses import Analyses
 from fasteos.models.mixtures.causes import DETAIL_GAP, Cause, raise_flag
 from fasteos.models.mixtures.descent import total
@@ -15,30 +15,15 @@ from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_on
 from fasteos.models.mixtures.sets import Values
 from fasteos.models.mixtures.splitting import Split, split
 from fasteos.models.mixtures.trust import Trust
-from fasteos.parameters import ParameterSet
+from fasteos.models.shared.base_conditions import OF_BASE, air_density
 from fasteos.properties import PROPERTIES, Needs
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 from fasteos_kernels.limits import Limits
 
 ROWS_AT_ONCE = 2**13  # so that their compositions stay in the cache
-OF_BASE, OF_SPLIT = (
-    ("relative_density", "base_density", "base_z"),
-    ("vapor_fraction", "quality", "liquid_density", "vapor_density"),
-)
+OF_SPLIT = ("vapor_fraction", "quality", "liquid_density", "vapor_density")
 _EDGES = Limits(1.0)
-
-
-@functools.lru_cache
-def _air_density(T: float, P: float) -> float:
-    air = catalogue.find("Air")
-    entry = catalogue.stored_sets("reference", air)[0]
-    return (
-        MODELS["reference"](ParameterSet.from_entry("reference", air, entry))
-        .equation.roots(np.array([T]), np.array([P]), VAPOR)
-        .item()
-        * air.require("molar_mass")[0]
-    )
 
 
 def _rule(model: str, values: Values, x: Floats | None) -> Rule:
@@ -84,7 +69,7 @@ class Solver:
             if name == "base_z":
                 out[name][:] = P / (roots.density * self.values["gas_constant_J_molK"] * T)
             else:
-                out[name][:] = density if name == "base_density" else density / _air_density(T, P)
+                out[name][:] = density if name == "base_density" else density / air_density(T, P)
 
     def _whole(self, x: Floats) -> Floats:
         """The fractions of every component, where `x` is that of a fixed composition as one fluid."""

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from fasteos.calculator import FLASH_CHUNK_ROWS, FLASH_COLUMNS, PROPERTY_CHUNK_ROWS
 from fasteos.errors import FasteosError
+from fasteos.models.shared.base_conditions import OF_BASE
 from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY, Change, EquationOfState
 from fasteos.models.shared.flash import Flasher
 from fasteos.models.shared.line import SaturationLine
 from fasteos.models.shared.saturation import Saturation
 from fasteos.pairs import Pair
 from fasteos.properties import PROPERTIES, Needs, flash_names, underlying
-from fasteos.quantities import OF_ONE_PHASE
+from fasteos.quantities import OF_ONE_PHASE, QUANTITIES
 from fasteos.reasons import Case, invalid_inputs
 from fasteos.runtime.arrays import Codes, Floats, elementwise
 from fasteos.runtime.threads import for_chunks
@@ -255,12 +256,12 @@ class Model(EquationOfState):
     def _fill_properties(self, out: dict[str, Any], states: Floats | None, t: Floats | None) -> None:
         """The two phases of wet rows are `states`, or else those at the liquid's temperature `t`."""
         names = [name for name in out if name not in FLASH_COLUMNS]
-        plain = {name: out[name] for name in names if name in PROPERTIES}
+        plain = {name: out[name] for name in names if name in PROPERTIES or name in OF_BASE}
         self.derive(out["T"], out["P"], out["density"], out["phase"], out["status"], plain)
         for name in names:
             if name not in plain:
                 out[name][:] = np.nan
-        names = [name for name in names if name not in plain or PROPERTIES[name].needs > Needs.DENSITY]
+        names = [name for name in names if name not in plain or QUANTITIES[name].needs > Needs.DENSITY]
         if not (names and (wet := np.flatnonzero(out["phase"] == Phase.TWO_PHASE)).size):
             return
         if states is None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.models.shared.base_conditions import OF_BASE, STANDARD_BASE, air_density
 from fasteos.models.shared.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
 from fasteos.models.shared.edges import edge_cases
 from fasteos.parameters import ParameterSet
@@ -101,9 +102,22 @@ class EquationOfState(Calculator):
     def properties(self) -> tuple[str, ...]:
         level = Needs.IDEAL_GAS if self.fluid.ideal_gas else Needs.RESIDUAL_ENERGY
         level = level if self.has_residual_energy else Needs.PRESSURE_SURFACE
-        return tuple(name for name, each in PROPERTIES.items() if each.needs <= level)
+        return (
+            *(name for name, each in PROPERTIES.items() if each.needs <= level),
+            *(() if self.liquid_only else OF_BASE),
+        )
+
+    @cached_property
+    def _at_base(self) -> dict[str, float]:
+        """The properties at base conditions, which are NaN unless the fluid is a gas there."""
+        T, P = self.parameters.values.get("base", STANDARD_BASE)
+        gas = self.solve(T, P, "z")
+        density, z = (math.nan, math.nan) if gas.phase == Phase.LIQUID else (float(gas.density), float(gas["z"]))
+        return {"base_density": density, "base_z": z, "relative_density": density / air_density(T, P)}
 
     def _why_not(self, name: str) -> str:
+        if name in OF_BASE:
+            return f"it is that of a gas, and the {self.name} model is for a liquid"
         if PROPERTIES[name].correlations:
             return (
                 f"transport correlations are fitted with the reference model's densities, and the model is {self.name}"
@@ -137,7 +151,9 @@ class EquationOfState(Calculator):
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
         """Fill `props` for rows that are already solved. A row for which a correlation fails is no longer OK."""
-        if not props:
+        for name in props.keys() & set(OF_BASE):
+            props[name][:] = self._at_base[name] + 0 * density
+        if not (props := {name: column for name, column in props.items() if name not in OF_BASE}):
             return
         given = self._residual(T, P, density, phase)
         if (names := tuple(props)) not in self._programs:
