@@ -18,6 +18,7 @@ from support import shared
 MISREAD = Path(__file__).with_name("misread")
 CASES = list(csv.DictReader((MISREAD / "cases.csv").read_text(encoding="utf-8").splitlines()))
 NAMES = list(csv.reader((MISREAD / "names.csv").read_text(encoding="utf-8").splitlines()))[1:]
+ONLY_WARNED = ("tank_fill.csv", "drum_log.csv")
 ATM, PSI = 101325.0, 6894.757293168
 
 
@@ -33,6 +34,7 @@ def test_the_reported_files(cli, case):
     result = CliRunner().invoke(main, words + ["-q"] * (words[0] == "run"), catch_exceptions=False)
     if case["expect"] == "refuse" or case["kind"] == "units_change":
         assert re.search(case["message_has"], result.stderr, re.IGNORECASE)
+        assert result.exit_code == (0 if case["file"] in ONLY_WARNED else 1)
     else:  # the others that may be refused are all read
         assert result.exit_code == 0, result.stderr
         fluid = words[words.index("--fluid") + 1].replace("steam", "water")
