@@ -40,7 +40,7 @@ class Kernel:
         self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         # The cache's digest covers this package's sources alone, so no kernel from elsewhere is ever kept.
         is_ours = Path(function.__code__.co_filename).is_relative_to(Path(__file__).parent)
-        self.key = f"{function.__module__.partition('.')[2]}.{function.__qualname__}" if is_ours else None
+        self.key = self.name if is_ours else None
         self._native: Any = None
 
     def __call__(

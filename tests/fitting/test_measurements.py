@@ -146,7 +146,7 @@ def test_a_fit_that_misses_its_own_data_is_refused(cli, model):
 
 def test_no_fit_at_one_pressure_is_kept_with_a_large_error():
     T, refused = np.linspace(285, 330, 10), 0
-    for name in ("toluene", "ethanol", "heptane", "water", "benzene", "methanol"):
+    for name in ("toluene", "ethanol", "n-Heptane", "water", "benzene", "methanol"):
         density = PropsSI("D", "T", T, "P", 1e5, name)
         try:
             assert fasteos.fit(T, 1e5, density, "gma", name).model.density(T, 1e5) == pytest.approx(density, rel=0.005)

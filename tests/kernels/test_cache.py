@@ -10,6 +10,7 @@ import pytest
 
 import fasteos
 import fasteos_kernels
+from fasteos.models.kernels import all_kernels
 from fasteos_kernels.errors import CompileError
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.toolchain import cache, target
@@ -145,3 +146,7 @@ def test_memory_that_may_not_be_executed():
         pytest.skip("this kernel has no PR_SET_MDWE")
     assert result.returncode == 1
     assert "may not execute" in result.stderr
+
+
+def test_no_two_kernels_share_a_key():
+    assert len({kernel.key for kernel in all_kernels()}) == len(all_kernels())

@@ -208,7 +208,7 @@ def test_a_mixture_is_stored_and_pickled(model, tmp_path):
         (lambda: fasteos.load("methane=90,ethane=10", "bwrs"), "no mixing rules"),
         (lambda: fasteos.load("methane=90,ethane=10", kij="C1/C2=0.1"), "Only pr and srk"),
         (lambda: fasteos.load("methane=90,ethane=10", "pr", kij="C1/C3=0.1"), "no pair of this"),
-        (lambda: fasteos.load("methane", base="15C,1atm"), "is for mixtures"),
+        (lambda: fasteos.load("methane", basis="mass"), "is for mixtures"),
         (lambda: fasteos.load("R454B").flash(P=1e6, enthalpy=4e5), "not offered"),
         (lambda: fasteos.load("R454B").saturation(300), "not offered"),
         (lambda: fasteos.load("R454B", reference_state="IIR"), "not offered"),

@@ -211,9 +211,9 @@ def test_an_export_says_who_can_read_it_and_how(tmp_path):
     assert energies[1] == pytest.approx(PropsSI("U", "T", T, "P", P[1], "N2"), rel=1e-5)
 
     plain = fasteos.Table.build("N2", (300, 310), (1e5, 2e5), 1e-4)
-    assert "allow_fp_and_tabulation = true" in " ".join(plain.export(tmp_path / "pt.csv", "moose")["notes"])
-    first = pl.read_csv(tmp_path / "pt.csv").row(0, named=True)
-    assert first["internal_energy"] == pytest.approx(PropsSI("U", "T", 300, "P", 1e5, "N2"))
+    notes = " ".join(plain.export(tmp_path / "pt.csv", "moose")["notes"])
+    assert "allow_fp_and_tabulation = true" in notes
+    assert "--props internal_energy" in notes
     by_energy = fasteos.Table.build("N2", density=(1, 2), internal_energy=(2e5, 3e5), tolerance=1e-4)
     assert "create_pT_interpolations = false" in by_energy.export(tmp_path / "ve.csv", "moose")["notes"][0]
 

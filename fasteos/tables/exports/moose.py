@@ -89,17 +89,9 @@ def prepare(request: Request) -> Export:
     request.require([], ("T", "P"), ("internal_energy", "density"))
     kind = _Bicubic if request.table.axes.names == ("T", "P") else _ByVolume
     grid = kind.chosen(request, [name for name in request.table.stored_properties if name in PROPS])
-    if (
-        kind is _Bicubic
-        and "internal_energy" not in grid.values
-        and "internal_energy" in request.table.model.properties
-    ):
-        # MOOSE asks for it at every state, and raises without it.
-        exact = grid.states(request.table.model, grid.x, grid.y[:, None], ["internal_energy"])
-        grid.values["internal_energy"] = exact["internal_energy"]
     notes = [USE[kind], READERS]
-    if kind is _Bicubic and "internal_energy" not in grid.values:
-        notes.append("This model has no internal energy, without which MOOSE's e_from_p_T raises an error.")
+    if lack := request.lack(["internal_energy"]):
+        notes.append(f"MOOSE's e_from_p_T raises an error without an internal_energy column, and {lack}")
     if lack := request.lack(["viscosity", "conductivity"]):
         notes.append(
             "For transport, MOOSE will need another fluid object as `fp`, with allow_fp_and_tabulation = true, "

@@ -160,9 +160,5 @@ def prepare(request: Request) -> Export:
     return Export(
         partial(_write, grid, _saturation_table(grid)),
         grid.report()
-        | {
-            "notes": [
-                "Choose it as a material's real gas property table in CFX or Fluent. It has not been run in any release of ANSYS."
-            ]
-        },
+        | {"notes": ["Give it as a material's real gas table in CFX or Fluent. No release of ANSYS has run it."]},
     )
