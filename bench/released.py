@@ -1,4 +1,7 @@
-"""Times this checkout over an earlier commit, taking turns. Usage: python bench/released.py COMMIT [WORDS OF A ROW]..."""
+"""Times this checkout over an earlier commit, taking turns.
+
+Usage: python bench/released.py COMMIT [WORDS OF A ROW]...
+"""
 
 import functools
 import os

@@ -18,7 +18,7 @@ from fasteos.models.shared.terms import benedict_terms, multiparameter_section
 from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.runtime.arrays import Codes, Floats
-from fasteos.runtime.formulas import call
+from fasteos.runtime.tracing import call
 from fasteos.status import LIQUID, VAPOR, Phase
 from fasteos_data import FOLDER
 from fasteos_kernels.equations import lee_kesler, multiparameter

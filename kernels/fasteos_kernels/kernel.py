@@ -35,6 +35,8 @@ def address_of(array: Any) -> int:
 class Kernel:
     """Decorates a function of a `Batch`. It is loaded from the cache, or compiled, when first called."""
 
+    is_announced = True
+
     def __init__(self, function: Callable[[Batch], None]) -> None:
         self.function = inline(function)
         self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
@@ -117,9 +119,11 @@ class Kernel:
             ) from None
         code = cache.fetch(self.key) if self.key else None
         if code is None:
-            logger.warning("Compiling the %s kernel for this processor.", self.name)
+            if self.is_announced:
+                logger.warning("Compiling the %s kernel for this processor.", self.name)
             code = self.object_code()
-            if self.key and (warning := cache.keep(self.key, code)):
+            warning = cache.keep(self.key, code) if self.key else None
+            if warning and self.is_announced:
                 logger.warning("Warning: %s", warning)
         # The engine owns the memory that the code lies in.
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target.target_machine())

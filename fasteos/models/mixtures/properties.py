@@ -12,7 +12,8 @@ from fasteos.models.shared.block import ideal_gas_block
 from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY
 from fasteos.properties import PROPERTIES, Needs, State
 from fasteos.runtime.arrays import Floats
-from fasteos.runtime.formulas import Program, call, if_positive
+from fasteos.runtime.formulas import Program
+from fasteos.runtime.tracing import call, where
 from fasteos_kernels import ideal_gas
 
 
@@ -31,9 +32,7 @@ class Deriver:
             # A component's heat capacity is in units of its own equation's gas constant.
             weight = share * (each.get("gas_constant_J_molK", self.gas_constant) / self.gas_constant)
             energy = [energy[row] + weight * own[row] for row in range(3)]
-            energy[0] += (
-                if_positive(share, weight * np.log(share), 0.0) if self.fixed is None else weight * np.log(share)
-            )
+            energy[0] += where(share, weight * np.log(share), 0.0) if self.fixed is None else weight * np.log(share)
         return energy
 
     def _formulas(

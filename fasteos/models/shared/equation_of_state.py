@@ -19,8 +19,9 @@ from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs, State
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
-from fasteos.runtime.formulas import Program, call
+from fasteos.runtime.formulas import Program
 from fasteos.runtime.threads import for_chunks
+from fasteos.runtime.tracing import call
 from fasteos.status import Phase, Status
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel

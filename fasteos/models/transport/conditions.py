@@ -12,7 +12,7 @@ from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY
 from fasteos.models.shared.terms import multiparameter_section
 from fasteos.models.transport.functions import Part, double_series, series
 from fasteos.runtime.arrays import Floats
-from fasteos.runtime.formulas import call
+from fasteos.runtime.tracing import call
 from fasteos.state import State
 from fasteos_kernels.conformal import Conformal, conform
 from fasteos_kernels.equations.multiparameter import differentiate

@@ -10,7 +10,7 @@ from fasteos.models.transport import iapws
 from fasteos.models.transport.conditions import Conditions, rational
 from fasteos.models.transport.functions import Part, crossover, double_series, expression, series
 from fasteos.models.transport.viscosity import dilute, kinetic_theory, r23, viscosity
-from fasteos.runtime.formulas import if_positive
+from fasteos.runtime.tracing import where
 
 
 def _olchowy_sengers(c: Conditions, part: Part) -> Any:
@@ -20,7 +20,7 @@ def _olchowy_sengers(c: Conditions, part: Part) -> Any:
     length = part["zeta0"] * (susceptibility / part["GAMMA"]) ** (part["nu"] / part["gamma"])
     diffusivity = part["R0"] * part["k"] * c.T / (6 * math.pi * viscosity(c) * length)
     enhancement = c.rho * state.cp * diffusivity * crossover(part["qD"] * length, c.delta, state.cv / state.cp)
-    return if_positive(susceptibility - 2.2e-15, enhancement, 0.0)
+    return where(susceptibility - 2.2e-15, enhancement, 0.0)
 
 
 def _corresponding_states(c: Conditions, part: Part) -> Any:
@@ -43,21 +43,19 @@ def _methane_susceptibility(c: Conditions, part: Part, cold: Any, thin: Any) -> 
     ratio = y / c.delta  # the correlation has a critical density of its own
     own = part["Zc"] * y / x / (1 + 2 * ratio * z + ratio**2 * (change - z))
     m = abs(thin) ** (-1 / near["beta"])
-    theta = if_positive(
-        -1 / (near["S"] * m) - cold, 1 + near["E"] * (1 + near["S"] * cold * m) ** (2 * near["beta"]), 1.0
-    )
+    theta = where(-1 / (near["S"] * m) - cold, 1 + near["E"] * (1 + near["S"] * cold * m) ** (2 * near["beta"]), 1.0)
     scaled = (
         near["Q"] * abs(thin) ** -near["a"] * theta ** near["b"] / (theta + near["W"] * cold * m * (theta + near["R"]))
     )
-    scaled = if_positive(abs(thin) - 1e-14, scaled, near["Lambda"] * abs(cold) ** -near["gamma"])
-    return if_positive(near["box"] - abs(cold), if_positive(near["box"] - abs(thin), scaled, own), own)
+    scaled = where(abs(thin) - 1e-14, scaled, near["Lambda"] * abs(cold) ** -near["gamma"])
+    return where(near["box"] - abs(cold), where(near["box"] - abs(thin), scaled, own), own)
 
 
 def _methane(c: Conditions, part: Part) -> Any:
     (x, y), line, F, (_, z, _, _, D_z, _) = c.reduced(part), part["vapor"], part["F"], c.residual()
     cold, thin, gas = 1 - x, 1 - y, rational(c, part["eta_dilute"])
     saturated = np.exp(line["T_r"] / c.T * series(1 - c.T / line["T_r"], line["n"], line["t"]))
-    saturated = if_positive(line["T_r"] - c.T, if_positive(line["reducing_value"] - c.n, saturated, 1.0), 1.0)
+    saturated = where(line["T_r"] - c.T, where(line["reducing_value"] - c.n, saturated, 1.0), 1.0)
     dense = part["dense_scale"] * (double_series(x, y, part["dense"]) + part["j7"] * y**2 / saturated)
     slope = 1 + y / c.delta * (z - D_z / (x * c.tau))
     critical = (
@@ -81,9 +79,9 @@ def _helium(c: Conditions, part: Part) -> Any:
     slope = h * (1 + (gamma - 1) * g / (beta**2 * (1 + g))) / (u * near["x0"])
     own = 1 / (c.n * c.P_n())
     scaled = 1 / (near["Pc"] * (rho / near["rhoc"]) ** 2 * dr ** (delta - 1) * (delta * h - z * slope / beta))
-    compressibility = if_positive(weight - 1, own, weight * own + (1 - weight) * scaled)
+    compressibility = where(weight - 1, own, weight * own + (1 - weight) * scaled)
     critical = near["scale"] * np.sqrt(compressibility) * (T * c.P_T) ** 2 / (rho * viscosity(c))
-    critical = if_positive((T - 3.5) * (12 - T), critical * np.exp(-18.66 * dT**2 - 4.25 * dr**4), 0.0)
+    critical = where((T - 3.5) * (12 - T), critical * np.exp(-18.66 * dT**2 - 4.25 * dr**4), 0.0)
     gas = part["dilute"][0] * T ** part["dilute"][1] * np.exp(double_series(T, rho, part["dilute_exp"]))
     dense = double_series(T, rho, part["dense"]) + double_series(T, rho, part["dense_log"]) * np.log(
         rho / part["rho_log"]

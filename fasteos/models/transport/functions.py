@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.runtime.formulas import if_positive
+from fasteos.runtime.tracing import where
 
 Part = dict[str, Any]
 AVOGADRO = 6.02214129e23  # 1/mol, as the correlations were made with
@@ -48,7 +48,7 @@ def cosh(x: Any) -> Any:
 
 
 def at_most(x: Any, bound: float) -> Any:
-    return if_positive(x - bound, bound, x)
+    return where(x - bound, bound, x)
 
 
 def collision_integral(t: Any) -> Any:

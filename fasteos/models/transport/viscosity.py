@@ -20,7 +20,7 @@ from fasteos.models.transport.functions import (
     series,
     sin,
 )
-from fasteos.runtime.formulas import if_positive
+from fasteos.runtime.tracing import where
 
 
 def _lennard_jones(c: Conditions, part: Part) -> tuple[float, Any]:
@@ -93,7 +93,7 @@ def _chung(c: Conditions, part: Part) -> Any:
     t, Y = 1.2593 * c.T / Tc, c.n / (6 * part["rhomolar_critical"])
     integral = collision_integral(t) - 6.435e-4 * t**0.14874 * sin(18.0323 * t**-0.7683 - 7.27371)
     # (1 - exp(-x)) / x loses its digits in a thin gas.
-    rise = if_positive(E[4] * Y - 1e-4, (1 - np.exp(-E[4] * Y)) / Y, E[4] * polynomial(E[4] * Y, [1, -1 / 2, 1 / 6]))
+    rise = where(E[4] * Y - 1e-4, (1 - np.exp(-E[4] * Y)) / Y, E[4] * polynomial(E[4] * Y, [1, -1 / 2, 1 / 6]))
     G = (E[1] * rise + (1 - Y / 2) / (1 - Y) ** 3 * (E[2] * np.exp(E[5] * Y) + E[3])) / (E[1] * E[4] + E[2] + E[3])
     kinetic = (
         4.0785e-6 * np.sqrt(mass * c.T) * (1 - 0.2756 * omega + 0.059035 * polarity) * (1 / G + E[6] * Y) / integral
@@ -122,7 +122,7 @@ def _helium(c: Conditions, part: Part) -> Any:
     z, hot = np.log(at_most(c.T, 300.0)), part["hot"]
     A, B, C, D = (series(z, part[key], range(-1, 4)) for key in "ABCD")
     warm = hot[0] * c.T ** hot[1] * np.exp(hot[2] / c.T + hot[3] / c.T**2 + hot[4]) - np.exp(A)
-    return 1e-7 * (np.exp(polynomial(c.rho / 1000, [A, B, C, D])) + if_positive(c.T - 100, warm, 0.0))
+    return 1e-7 * (np.exp(polynomial(c.rho / 1000, [A, B, C, D])) + where(c.T - 100, warm, 0.0))
 
 
 def _methanol(c: Conditions, part: Part) -> Any:

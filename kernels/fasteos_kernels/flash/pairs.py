@@ -101,18 +101,19 @@ def _on_isobar(block: Pointer, kind: int, p: Lanes, value: Lanes) -> Isobar:
     line = read(section, 0, Line)
     log_pressure = log(p * (surface.gas_constant / line.pressure))
     t = boiling_temperature(section, log_pressure)
-    place, function = locate(section, t), LIQUID_ENTHALPY if kind == ENTHALPY else LIQUID_ENTROPY
+    place, function = locate(section, t), LIQUID_ENTROPY if kind == ENTROPY else LIQUID_ENTHALPY
     low, high = fitted(section, function, place)[0], fitted(section, function + 1, place)[0]
     rarefied = minimum(log_pressure - line.lowest_log_pressure, 0.0)  # below the line's end, along its isotherm
+    small = 1.0 / fitted(section, LIQUID_DENSITY, place)[0]
+    large = exp(-fitted(section, LOG_VAPOR_DENSITY, place)[0] - rarefied)
     if kind == ENTROPY:
         high -= rarefied
+    elif kind == INTERNAL_ENERGY:
+        saturated = p * exp(-maximum(log_pressure, 0.0))
+        low, high = low - saturated * small, high - saturated * large
     quality = (value - low) / (high - low)
     wet = (quality >= 0.0) & (quality <= 1.0) & (log_pressure < 0.0) & (rarefied > -1e-11)
     liquid, share = value < low, minimum(maximum(quality, 0.0), 1.0)
-    small, large = (
-        1.0 / fitted(section, LIQUID_DENSITY, place)[0],
-        exp(-fitted(section, LOG_VAPOR_DENSITY, place)[0] - rarefied),
-    )
     T = t + share * fitted(section, GLIDE, place)[0] if line.has_glide else t
     state = State(T, p, 1.0 / (small + share * (large - small)), quality, t, spread(OK))
     return Isobar(state, log_pressure, maximum(where(liquid, low - value, value - high), 0.0), liquid, wet)
