@@ -11,7 +11,7 @@ import numpy as np
 from CoolProp import CoolProp as coolprop
 
 import fasteos
-from fasteos.models import catalogue
+from fasteos import catalogue
 from measure import best_times, figure, markdown
 from oracles.gases import GASES, pyaga8_density
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fasteos import Model
-from fasteos.models.shared.block import vapor_pressure
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import vapor_pressure
 from fasteos_kernels.equations.cubic import Cubic
 from oracles import equations
 

@@ -7,7 +7,8 @@ import numpy as np
 
 import fasteos
 import published
-from fasteos.models import MODELS, catalogue
+from fasteos import catalogue
+from fasteos.models import MODELS
 from measure import markdown
 from oracles import coolprop_oracle as oracle
 from oracles import papers

@@ -22,15 +22,15 @@ if TYPE_CHECKING:
     from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
     from fasteos.mixture import Mixture
     from fasteos.models.mixtures.envelope import Envelope
-    from fasteos.models.shared.base import Model
-    from fasteos.models.shared.saturation import Saturation
     from fasteos.parameters import ParameterSet
     from fasteos.quantities import Quantity
     from fasteos.runtime.attributes import UnitAttributeWarning, unit_attributes
+    from fasteos.solvers.base import Model
+    from fasteos.solvers.saturation import Saturation
     from fasteos.status import Phase, Status
     from fasteos.tables import Table
 
-sys.meta_path.append(MovedModules())
+sys.meta_path.insert(0, MovedModules())
 
 # Each is imported at first use, so that a program waits only for the libraries that it needs.
 _MODULES = {
@@ -46,8 +46,8 @@ _MODULES = {
     "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
     "mixture": ("Mixture",),
     "models.mixtures.envelope": ("Envelope",),
-    "models.shared.base": ("Model",),
-    "models.shared.saturation": ("Saturation",),
+    "solvers.base": ("Model",),
+    "solvers.saturation": ("Saturation",),
     "parameters": ("ParameterSet",),
     "runtime.attributes": ("UnitAttributeWarning", "unit_attributes"),
     "status": ("Phase", "Status"),
@@ -96,7 +96,7 @@ def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
         if name in names:
             return globals().setdefault(name, getattr(importlib.import_module(f"fasteos.{module}"), name))
-    if name in MOVED:
+    if name in (*MOVED, "catalogue"):
         return importlib.import_module(f"fasteos.{name}")
     raise AttributeError(f"module 'fasteos' has no attribute {name!r}")
 

@@ -17,9 +17,9 @@ from fasteos.loading import find_fluid, load, parameter_sets
 from fasteos.mixture import Mixture, as_mixture
 from fasteos.models import MODELS
 from fasteos.models.mixtures.sets import GATHERERS
-from fasteos.models.shared.base import Model
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats, flatten
+from fasteos.solvers.base import Model
 from fasteos.status import Phase, Status
 
 TIMED_ROWS = 100_000

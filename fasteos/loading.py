@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import MIXTURE_MODELS, MODELS, catalogue
+from fasteos.models import MIXTURE_MODELS, MODELS
+from fasteos.models.base_conditions import read_base
 from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.base_conditions import read_base
 from fasteos.parameters import ParameterSet
+from fasteos.solvers.base import Model
 from fasteos.status import Phase
 
 if TYPE_CHECKING:

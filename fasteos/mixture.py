@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import catalogue
 from fasteos.models.mixtures.analyses import SUM_TOLERANCE
 from fasteos.models.mixtures.components import Conventions, items, number
 from fasteos.units import find_unit

@@ -3,14 +3,13 @@
 import numpy as np
 
 import published
-from fasteos import ParameterSet
-from fasteos.models import catalogue
+from fasteos import ParameterSet, catalogue
 from fasteos.models.bwr import corresponding_range
 from fasteos.models.lee_kesler import HIGHEST_REDUCED_DENSITY, REFERENCE, SIMPLE, component_terms
-from fasteos.models.shared.block import Equation, pack
-from fasteos.models.shared.critical import find_critical_point
-from fasteos.models.shared.saturation import coexistence
-from fasteos.models.shared.terms import multiparameter_section
+from fasteos.solvers.block import Equation, pack
+from fasteos.solvers.critical import find_critical_point
+from fasteos.solvers.saturation import coexistence
+from fasteos.solvers.terms import multiparameter_section
 from fasteos_data import FOLDER
 from fasteos_kernels.equations import multiparameter
 from fasteos_kernels.limits import Limits

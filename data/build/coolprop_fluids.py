@@ -14,7 +14,7 @@ from CoolProp.CoolProp import get_fluid_param_string, get_global_param_string
 from coolprop_terms import Json, ideal_gas, melting_pieces, residual_terms
 from fasteos import Fluid, ParameterSet
 from fasteos.models.reference import Reference
-from fasteos.models.shared.critical import find_critical_point
+from fasteos.solvers.critical import find_critical_point
 from fasteos_data import FOLDER
 from store import wagner_curve, write, write_fluid, write_sets
 

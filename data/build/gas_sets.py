@@ -12,11 +12,10 @@ from scipy.optimize import brentq, newton
 import fasteos
 import measured
 import published
-from fasteos import Fluid, ParameterSet
+from fasteos import Fluid, ParameterSet, catalogue
 from fasteos.fitting.data import Data
 from fasteos.fitting.procedure import fit_data
 from fasteos.fitting.series import SERIES
-from fasteos.models import catalogue
 from fasteos.parameters import FITTED_TO_MEASUREMENTS, FITTED_TO_REFERENCE
 from scoring import named, scored, states
 from store import write_fluid, write_sets

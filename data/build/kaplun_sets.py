@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import fasteos
-from fasteos import Fluid, Model, ParameterSet
+from fasteos import Fluid, Model, ParameterSet, catalogue
 from fasteos.fitting import sampling
 from fasteos.fitting.data import Data
-from fasteos.models import catalogue
 from pinned import KAPLUN_CO2, KAPLUN_CO2_FLUID
 from scoring import named, rounded, scored
 from store import write_sets

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 import fasteos
-from fasteos.models import MODELS, catalogue
+from fasteos import catalogue
+from fasteos.models import MODELS
 from fasteos.status import Status
 from fasteos_data import FOLDER
 from store import write

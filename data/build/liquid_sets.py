@@ -9,12 +9,11 @@ import numpy as np
 import fasteos
 import measured
 import published
-from fasteos import Fluid, ParameterSet
+from fasteos import Fluid, ParameterSet, catalogue
 from fasteos.fitting import sampling
 from fasteos.fitting.data import Data
 from fasteos.fitting.procedure import fit_data
 from fasteos.fitting.series import SERIES
-from fasteos.models import catalogue
 from fasteos.parameters import FITTED_TO_REFERENCE
 from pinned import KRYPTON
 from scoring import named, scored

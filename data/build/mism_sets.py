@@ -9,10 +9,9 @@ from scipy.optimize import brentq
 
 import fasteos
 import published
-from fasteos import Fluid, Model, ParameterSet
-from fasteos.models import catalogue
+from fasteos import Fluid, Model, ParameterSet, catalogue
 from fasteos.models.mism import HIGHEST_PRESSURE, KEYS, alkanol_set, polarity
-from fasteos.models.shared.block import vapor_pressure
+from fasteos.solvers.block import vapor_pressure
 from other_fluids import ALKANOLS, PERRY, handbook_liquid_density
 from scoring import named, saturated_liquid, scored
 from store import write_sets

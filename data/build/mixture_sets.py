@@ -8,7 +8,7 @@ from typing import Any
 
 import thermo
 
-from fasteos.models import catalogue
+from fasteos import catalogue
 from fasteos.models.mixtures.sets import liquid_rise
 from fasteos_data import FOLDER
 from store import write
@@ -22,7 +22,7 @@ def _rows(table: dict[str, Any]) -> list[dict[str, float]]:
 
 
 def _departure(function: dict[str, Any]) -> list[dict[str, float]]:
-    """In the forms of `fasteos.models.shared.terms`."""
+    """In the forms of `fasteos.solvers.terms`."""
     terms, kind = [], function.get("type", "GERG-2008")
     for index, row in enumerate(_rows(function)):
         term = {key: row[key] for key in ("n", "d", "t")}

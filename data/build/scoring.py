@@ -9,7 +9,7 @@ import fasteos
 from fasteos import Fluid, ParameterSet
 from fasteos.fitting.data import Data
 from fasteos.fitting.deviation import summarise
-from fasteos.models.shared.block import vapor_pressure
+from fasteos.solvers.block import vapor_pressure
 from other_fluids import handbook_liquid_density
 
 

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fasteos import Fluid, ParameterSet
-from fasteos.models import catalogue
+from fasteos import Fluid, ParameterSet, catalogue
 from fasteos.runtime.arrays import Floats
 from fasteos_data import FOLDER
 

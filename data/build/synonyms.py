@@ -4,8 +4,8 @@ import re
 
 import chemicals
 
-from fasteos.models import catalogue
-from fasteos.models.spellings import normalise
+from fasteos import catalogue
+from fasteos.catalogue.spellings import normalise
 from fasteos_data import FOLDER
 from store import write
 

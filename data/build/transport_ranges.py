@@ -7,7 +7,7 @@ import numpy as np
 from thermo import ThermalConductivityLiquid, ViscosityLiquid
 
 import fasteos
-from fasteos.models import catalogue
+from fasteos import catalogue
 from fasteos_data import FOLDER
 from store import write
 

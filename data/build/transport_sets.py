@@ -9,7 +9,7 @@ from typing import Any
 from CoolProp import CoolProp as coolprop
 
 from coolprop_fluids import citation
-from fasteos.models import catalogue
+from fasteos import catalogue
 from fasteos_data import FOLDER
 from store import write
 

@@ -9,8 +9,8 @@ import numpy as np
 from fasteos.batch.states import describe_parameters, reference_remark
 from fasteos.calculation import Calculation, Solved
 from fasteos.models.reference_states import reference_state_of
-from fasteos.models.shared.base import Model
 from fasteos.quantities import QUANTITIES
+from fasteos.solvers.base import Model
 from fasteos.status import Status
 
 REASONS = {

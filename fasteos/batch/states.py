@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fasteos import catalogue
 from fasteos.batch.recipe import Recipe
 from fasteos.batch.request import Request
 from fasteos.calculation import Calculation, Solved
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load, model_class
-from fasteos.models import catalogue
+from fasteos.models.base_conditions import OF_BASE, STANDARD_BASE
 from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import DEFAULT, reference_state_of
-from fasteos.models.shared.base_conditions import OF_BASE, STANDARD_BASE
-from fasteos.models.shared.edges import near_saturation
 from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.edges import near_saturation
 from fasteos.status import ALL_PHASES, FLASH_STATUSES, SINGLE_PHASES, STABLE, Phase, Status, phase_request
 from fasteos.wording import list_names
 

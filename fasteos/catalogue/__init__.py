@@ -6,9 +6,9 @@ import json
 import re
 from typing import Any
 
+from fasteos.catalogue.spellings import is_well_formed, normalise, plainer, why_not_covered
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.spellings import is_well_formed, normalise, plainer, why_not_covered
 from fasteos_data import FOLDER
 
 

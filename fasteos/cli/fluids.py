@@ -1,10 +1,11 @@
 import click
 
+from fasteos import catalogue
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.loading import parameter_sets, refusals
-from fasteos.models import MODELS, catalogue
+from fasteos.models import MODELS
 from fasteos.parameters import ParameterSet
 
 

@@ -4,7 +4,7 @@ from fasteos.cli import options
 from fasteos.cli.display import print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.models import MIXTURE_MODELS, MODELS
-from fasteos.models.shared.base_conditions import OF_BASE
+from fasteos.models.base_conditions import OF_BASE
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
 
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from fasteos import catalogue
 from fasteos.calculator import Flash
 from fasteos.coolprop.keys import CONSTANTS, INPUTS, OUTPUTS, PHASE_NAMES, constant, find_output
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load
-from fasteos.models import catalogue
 from fasteos.models.reference_states import state_name
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import melting_pressure
 from fasteos.runtime.arrays import flatten
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import melting_pressure
 from fasteos.status import Phase, Status
 
 BACKENDS = {"HEOS": "reference", "PR": "pr", "SRK": "srk"}

@@ -7,8 +7,8 @@ import numpy as np
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.base import Model
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.base import Model
 from fasteos.status import LIQUID, VAPOR
 
 ISOTHERM_WIDTH = 0.2  # K: temperatures this close are one isotherm

@@ -8,9 +8,9 @@ from scipy.optimize import minimize_scalar
 
 from fasteos.fitting.data import Data, least_squares
 from fasteos.models.kaplun import Kaplun, kaplun_section
-from fasteos.models.shared.block import Equation, pack
 from fasteos.parameters import ParameterSet
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation, pack
 from fasteos_kernels.limits import Limits
 
 LINEAR = ("a1", "a3", "a4", "a5", "a6", "a7", "a8", "a9", "a10")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fasteos import vocabulary
+from fasteos import catalogue, vocabulary
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.io.cells import may_hold_numbers, plain_series, read_numbers
@@ -23,10 +23,9 @@ from fasteos.io.options import ReadOptions, Wanted, wanted_columns
 from fasteos.io.reader import Span
 from fasteos.io.sample import Sample
 from fasteos.io.source import Source
-from fasteos.models import catalogue
-from fasteos.models.shared.base import Model
 from fasteos.quantities import QUANTITIES, Quantity
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.base import Model
 from fasteos.wording import list_names
 
 MOST_ROWS = 5_000_000

@@ -7,8 +7,8 @@ import numpy as np
 from fasteos.fitting.data import Data, name_rows
 from fasteos.fluid import Fluid
 from fasteos.loading import load, parameter_sets
-from fasteos.models.shared.block import melting_pressure
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import melting_pressure
 
 FAR_PERCENT = 3.0  # from the reference equation
 MISSED_PERCENT = 0.5  # at any row of a liquid whose data are smooth

@@ -7,8 +7,8 @@ import numpy as np
 from fasteos.fitting.data import Data
 from fasteos.fitting.series import SERIES
 from fasteos.io.plotting import figure
-from fasteos.models.shared.base import Model
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.base import Model
 
 LABELS = {"regularity": "(2Z − 1) v, L/mol", "gma": "(2Z − 1) v³, (L/mol)³", "ir": "(Z − 1) v³, (L/mol)³"}
 MOST_ISOTHERMS = 14

@@ -20,10 +20,10 @@ from fasteos.fitting.series import SERIES, fit_direct, fit_isotherms, fit_two_st
 from fasteos.fitting.soundness import UnsoundFit, check_roots
 from fasteos.fluid import Fluid
 from fasteos.loading import find_fluid, load, model_class
-from fasteos.models.shared.base import Model
 from fasteos.parameters import FITTED_TO_MEASUREMENTS, FITTED_TO_REFERENCE, ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats, flatten
+from fasteos.solvers.base import Model
 from fasteos.status import LIQUID, STABLE, phase_request
 
 # How many temperatures each equation needs, and how many constants it has.

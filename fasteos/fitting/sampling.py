@@ -5,9 +5,9 @@ import numpy as np
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data
 from fasteos.models.kaplun import CRITICAL_DENSITIES, CRITICAL_TEMPERATURES
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import melting_pressure
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import melting_pressure
 from fasteos.status import Phase, Status
 
 Span = tuple[float, float]

@@ -5,8 +5,8 @@ import numpy as np
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data, name_rows
 from fasteos.loading import load
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.two_phase import TwoPhaseModel
+from fasteos.solvers.base import Model
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos.status import Status
 
 

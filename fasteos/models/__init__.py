@@ -1,7 +1,7 @@
 """The registry of equations of state."""
 
 from fasteos.models import bwr, cubic, ir, kaplun, lee_kesler, mism, parsafar, reference, regularity
-from fasteos.models.shared.base import Model
+from fasteos.solvers.base import Model
 
 # A fluid's default is the first of these that has parameters for it, so the more accurate come first.
 _ORDER: tuple[type[Model], ...] = (

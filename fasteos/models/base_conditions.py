@@ -3,11 +3,11 @@
 import functools
 from typing import Any
 
+from fasteos import catalogue
 from fasteos.errors import UsageError
-from fasteos.models import catalogue
-from fasteos.models.shared.block import Equation, pack
-from fasteos.models.shared.terms import multiparameter_section
 from fasteos.quantities import QUANTITIES
+from fasteos.solvers.block import Equation, pack
+from fasteos.solvers.terms import multiparameter_section
 from fasteos_kernels.equations import multiparameter
 from fasteos_kernels.limits import Limits
 

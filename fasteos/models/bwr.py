@@ -4,11 +4,11 @@ import math
 from abc import abstractmethod
 
 from fasteos.fluid import Fluid
-from fasteos.models.shared.block import Equation
-from fasteos.models.shared.critical import find_critical_point
-from fasteos.models.shared.terms import benedict_terms, multiparameter_section
-from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.solvers.block import Equation
+from fasteos.solvers.critical import find_critical_point
+from fasteos.solvers.terms import benedict_terms, multiparameter_section
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import multiparameter
 
 R_LITRE_ATMOSPHERE = 0.08207  # the value that the constants were fitted with

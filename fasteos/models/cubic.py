@@ -5,16 +5,16 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar
 
+from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import catalogue
-from fasteos.models.shared.block import Equation, frozen_section
-from fasteos.models.shared.coexisting import CoexistingModel
-from fasteos.models.shared.critical import CriticalPoint
-from fasteos.models.shared.saturation import coexistence
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation, frozen_section
+from fasteos.solvers.coexisting import CoexistingModel
+from fasteos.solvers.critical import CriticalPoint
+from fasteos.solvers.saturation import coexistence
 from fasteos.status import Status
 from fasteos_kernels.equations import cubic
 

@@ -12,9 +12,7 @@ from numpy.typing import ArrayLike
 from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.base_conditions import OF_BASE, STANDARD_BASE, air_density
-from fasteos.models.shared.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
-from fasteos.models.shared.edges import edge_cases
+from fasteos.models.base_conditions import OF_BASE, STANDARD_BASE, air_density
 from fasteos.parameters import ParameterSet
 from fasteos.properties import PROPERTIES, Needs, State
 from fasteos.reasons import Case
@@ -22,6 +20,8 @@ from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
 from fasteos.runtime.formulas import Program
 from fasteos.runtime.threads import for_chunks
 from fasteos.runtime.tracing import call
+from fasteos.solvers.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
+from fasteos.solvers.edges import edge_cases
 from fasteos.status import Phase, Status
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel

@@ -4,8 +4,8 @@ Z = 1 + A rho + B rho**2 + C rho**3, where X = X0 - X1 / (R T) + X2 ln(T) / R, i
 """
 
 from fasteos.models.regularity import coefficient
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import Equation, vapor_pressure_section
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.equations import ir
 

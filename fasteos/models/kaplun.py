@@ -1,9 +1,9 @@
 """Kaplun and Meshalkin's ten-coefficient equation for gas, liquid and supercritical fluid."""
 
-from fasteos.models.shared.block import Equation
-from fasteos.models.shared.critical import find_critical_point
-from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import ParameterSet
+from fasteos.solvers.block import Equation
+from fasteos.solvers.critical import find_critical_point
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import kaplun
 
 # The region that fits leave out, in reduced temperature and density. Rows there are extrapolated.

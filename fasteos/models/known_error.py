@@ -4,7 +4,7 @@ import functools
 import json
 import statistics
 
-from fasteos.models import catalogue
+from fasteos import catalogue
 from fasteos.parameters import ParameterSet
 from fasteos_data import FOLDER
 

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.bwr import corresponding_range
-from fasteos.models.shared.base import VIRIAL_DENSITY, Change
-from fasteos.models.shared.block import Equation, vapor_pressure_section
-from fasteos.models.shared.critical import CriticalPoint, find_critical_point
-from fasteos.models.shared.guide import guide_section
-from fasteos.models.shared.terms import benedict_terms, multiparameter_section
-from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.runtime.tracing import call
+from fasteos.solvers.base import VIRIAL_DENSITY, Change
+from fasteos.solvers.block import Equation, vapor_pressure_section
+from fasteos.solvers.critical import CriticalPoint, find_critical_point
+from fasteos.solvers.guide import guide_section
+from fasteos.solvers.terms import benedict_terms, multiparameter_section
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos.status import LIQUID, VAPOR, Phase
 from fasteos_data import FOLDER
 from fasteos_kernels.equations import lee_kesler, multiparameter

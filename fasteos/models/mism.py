@@ -2,10 +2,10 @@
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.block import Equation, vapor_pressure_section
-from fasteos.models.shared.critical import find_critical_point
-from fasteos.models.shared.two_phase import TwoPhaseModel
 from fasteos.parameters import ParameterSet
+from fasteos.solvers.block import Equation, vapor_pressure_section
+from fasteos.solvers.critical import find_critical_point
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import mism
 
 KEYS = ("alpha_m3_mol", "b_m3_mol", "c", "vaporization_enthalpy_over_R_K", "boiling_density_mol_m3")

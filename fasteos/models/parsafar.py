@@ -2,9 +2,9 @@
 
 from fasteos.fluid import Fluid
 from fasteos.models.lee_kesler import corresponding_vapor_pressure
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import Equation, vapor_pressure_section
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos_kernels.equations import parsafar
 
 # The lowest Tr and the window of Vr; e2 to e8; a_i; b_i.

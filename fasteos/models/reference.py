@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from fasteos.models import catalogue
-from fasteos.models.shared.block import Equation, blend_section
-from fasteos.models.shared.critical import CriticalPoint
-from fasteos.models.shared.terms import multiparameter_section
-from fasteos.models.shared.two_phase import TwoPhaseModel
+from fasteos import catalogue
 from fasteos.properties import PROPERTIES, State
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation, blend_section
+from fasteos.solvers.critical import CriticalPoint
+from fasteos.solvers.terms import multiparameter_section
+from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos.status import Status
 from fasteos_kernels.equations import multiparameter
 
@@ -68,7 +68,7 @@ class Reference(TwoPhaseModel):
         return replace(super()._state(T, P, density), correlation=self._transport)
 
     def _transport(self, state: State, kind: str) -> Any:
-        from fasteos.models.transport import conditions, conductivity, viscosity
+        from fasteos.transport import conditions, conductivity, viscosity
 
         molar, block = state.density / state.molar_mass, self.equation.block
         at = conditions.Conditions(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models.shared.base import Model
 from fasteos.parameters import ParameterSet
+from fasteos.solvers.base import Model
 from fasteos.status import Status
 
 DEFAULT = "default"

@@ -5,8 +5,8 @@ Parameters keep the papers' units: mol/L, bar and K. Z tends to 1/2 at zero dens
 
 from typing import ClassVar
 
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import Equation, vapor_pressure_section
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos_kernels.equations import regularity
 from fasteos_kernels.equations.coefficient import Coefficient
 

@@ -9,7 +9,6 @@ from typing import Any, cast
 MOVED = {
     "arrays": "runtime.arrays",
     "threads": "runtime.threads",
-    "catalogue": "models.catalogue",
     "kernels": "models.kernels",
     "frames": "io.frames",
     "plotting": "io.plotting",
@@ -18,6 +17,14 @@ MOVED = {
     "io.atomic": "runtime.atomic",
     "io.measurements": "fitting.measurements",
     "io.units": "units",
+    "models.catalogue": "catalogue",
+    "models.spellings": "catalogue.spellings",
+    "models.transport": "transport",
+    "models.shared": "solvers",
+    "models.shared.base": "solvers.base",
+    "models.shared.equation_of_state": "models.equation_of_state",
+    **{f"models.shared.{name}": f"solvers.{name}" for name in ("block", "critical", "edges", "flash", "line")},
+    **{f"models.shared.{name}": f"solvers.{name}" for name in ("guide", "saturation", "terms")},
 }
 
 

@@ -1,1 +1,1 @@
-"""What every model is built from: the base classes, parameter blocks, saturation and starting tables."""
+"""Saturation lines, flashes and starting tables. They serve any equation, and know none."""

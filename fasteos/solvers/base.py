@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from fasteos.calculator import FLASH_CHUNK_ROWS, FLASH_COLUMNS, PROPERTY_CHUNK_ROWS
 from fasteos.errors import FasteosError
-from fasteos.models.shared.base_conditions import OF_BASE
-from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY, Change, EquationOfState
-from fasteos.models.shared.flash import Flasher
-from fasteos.models.shared.line import SaturationLine
-from fasteos.models.shared.saturation import Saturation
+from fasteos.models.base_conditions import OF_BASE
+from fasteos.models.equation_of_state import VIRIAL_DENSITY, Change, EquationOfState
 from fasteos.pairs import Pair
 from fasteos.properties import PROPERTIES, Needs, flash_names, underlying
 from fasteos.quantities import OF_ONE_PHASE, QUANTITIES
 from fasteos.reasons import Case, invalid_inputs
 from fasteos.runtime.arrays import Codes, Floats, elementwise
 from fasteos.runtime.threads import for_chunks
+from fasteos.solvers.flash import Flasher
+from fasteos.solvers.line import SaturationLine
+from fasteos.solvers.saturation import Saturation
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 
 __all__ = ["VIRIAL_DENSITY", "Change", "Model"]

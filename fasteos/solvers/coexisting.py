@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.shared.base import Model
-from fasteos.models.shared.block import Equation, vapor_pressure
-from fasteos.models.shared.critical import CriticalPoint
-from fasteos.models.shared.flash import Flasher
-from fasteos.models.shared.line import SaturationLine, fit_line, near_critical, solver_noise
-from fasteos.models.shared.saturation import coexistence
 from fasteos.pairs import Pair
 from fasteos.runtime.arrays import Codes, Floats
+from fasteos.solvers.base import Model
+from fasteos.solvers.block import Equation, vapor_pressure
+from fasteos.solvers.critical import CriticalPoint
+from fasteos.solvers.flash import Flasher
+from fasteos.solvers.line import SaturationLine, fit_line, near_critical, solver_noise
+from fasteos.solvers.saturation import coexistence
 from fasteos.status import LIQUID, VAPOR, Status
 from fasteos_kernels.flash.line import BY_PRESSURE, BY_TEMPERATURE
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fasteos.errors import FasteosError
-from fasteos.models.shared.block import Equation
+from fasteos.solvers.block import Equation
 
 GRID = 41
 

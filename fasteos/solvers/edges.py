@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from fasteos.fluid import Fluid
-from fasteos.models.shared.block import melting_pressure, vapor_pressure
 from fasteos.reasons import Case, invalid_inputs
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import melting_pressure, vapor_pressure
 from fasteos.status import LIQUID, STABLE, Status
 from fasteos_kernels.limits import Limits
 

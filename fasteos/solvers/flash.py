@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.shared.block import Equation
-from fasteos.models.shared.line import SaturationLine
 from fasteos.pairs import Pair
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation
+from fasteos.solvers.line import SaturationLine
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.flash import line as line_kernel

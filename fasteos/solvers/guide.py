@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fasteos.models.shared.block import Equation
-from fasteos.models.shared.critical import CriticalPoint
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation
+from fasteos.solvers.critical import CriticalPoint
 from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.solvers.guide import CELLS_PER_OCTAVE, COLD_ROWS, DILUTE_COLUMNS, POWERS, PRESSURE_SCALE, Guide
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev, legendre, polynomial
 
-from fasteos.models.shared.block import Equation
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation
 from fasteos_kernels.flash import line as kernel
 from fasteos_kernels.flash.line import CELLS_PER_OCTAVE, COEFFICIENTS, OCTAVES
 

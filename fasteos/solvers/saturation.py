@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.shared.block import Equation, vapor_pressure
-from fasteos.models.shared.critical import CriticalPoint
 from fasteos.quantities import OF_ONE_PHASE
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation, vapor_pressure
+from fasteos.solvers.critical import CriticalPoint
 from fasteos.status import LIQUID, VAPOR
 
 

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fasteos.models.shared.block import Equation, vapor_pressure
-from fasteos.models.shared.coexisting import CoexistingModel
-from fasteos.models.shared.critical import CriticalPoint
-from fasteos.models.shared.guide import guide_section
-from fasteos.models.shared.saturation import coexistence
 from fasteos.runtime.arrays import Floats
+from fasteos.solvers.block import Equation, vapor_pressure
+from fasteos.solvers.coexisting import CoexistingModel
+from fasteos.solvers.critical import CriticalPoint
+from fasteos.solvers.guide import guide_section
+from fasteos.solvers.saturation import coexistence
 from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.solvers.branches import Branches
 

@@ -14,9 +14,6 @@ from fasteos.calculator import FLASH_COLUMNS, Calculator
 from fasteos.errors import FasteosError
 from fasteos.loading import load
 from fasteos.models.reference_states import reference_state_of
-from fasteos.models.shared.edges import beyond
-from fasteos.models.shared.flash import pair_option
-from fasteos.models.shared.saturation import Saturation
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs
@@ -25,6 +22,9 @@ from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, flatten
 from fasteos.runtime.atomic import replacing
 from fasteos.runtime.threads import MOST_ROWS
+from fasteos.solvers.edges import beyond
+from fasteos.solvers.flash import pair_option
+from fasteos.solvers.saturation import Saturation
 from fasteos.status import STABLE, Phase, Status
 from fasteos.tables import storage
 from fasteos.tables.patches import Axes, Patches, kernel_block

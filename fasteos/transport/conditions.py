@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models import catalogue
-from fasteos.models.shared.block import pack
-from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY
-from fasteos.models.shared.terms import multiparameter_section
-from fasteos.models.transport.functions import Part, double_series, series
+from fasteos import catalogue
+from fasteos.models.equation_of_state import VIRIAL_DENSITY
 from fasteos.runtime.arrays import Floats
 from fasteos.runtime.tracing import call
+from fasteos.solvers.block import pack
+from fasteos.solvers.terms import multiparameter_section
 from fasteos.state import State
+from fasteos.transport.functions import Part, double_series, series
 from fasteos_kernels.conformal import Conformal, conform
 from fasteos_kernels.equations.multiparameter import differentiate
 from fasteos_kernels.limits import Limits

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.transport import iapws
-from fasteos.models.transport.conditions import Conditions, rational
-from fasteos.models.transport.functions import Part, crossover, double_series, expression, series
-from fasteos.models.transport.viscosity import dilute, kinetic_theory, r23, viscosity
 from fasteos.runtime.tracing import where
+from fasteos.transport import iapws
+from fasteos.transport.conditions import Conditions, rational
+from fasteos.transport.functions import Part, crossover, double_series, expression, series
+from fasteos.transport.viscosity import dilute, kinetic_theory, r23, viscosity
 
 
 def _olchowy_sengers(c: Conditions, part: Part) -> Any:

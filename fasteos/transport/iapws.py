@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.transport.conditions import Conditions
-from fasteos.models.transport.functions import Part, arctan, crossover, double_series
 from fasteos.runtime.tracing import where
+from fasteos.transport.conditions import Conditions
+from fasteos.transport.functions import Part, arctan, crossover, double_series
 
 
 def _background(c: Conditions, part: Part) -> Any:

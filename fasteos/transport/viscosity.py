@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.transport import iapws
-from fasteos.models.transport.conditions import Conditions, rational
-from fasteos.models.transport.functions import (
+from fasteos.runtime.tracing import where
+from fasteos.transport import iapws
+from fasteos.transport.conditions import Conditions, rational
+from fasteos.transport.functions import (
     AVOGADRO,
     Part,
     at_most,
@@ -20,7 +21,6 @@ from fasteos.models.transport.functions import (
     series,
     sin,
 )
-from fasteos.runtime.tracing import where
 
 
 def _lennard_jones(c: Conditions, part: Part) -> tuple[float, Any]:

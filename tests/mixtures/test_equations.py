@@ -9,8 +9,7 @@ import pytest
 from CoolProp import CoolProp as coolprop
 
 import fasteos
-from fasteos import FasteosError, Mixture, Phase, Status
-from fasteos.models import catalogue
+from fasteos import FasteosError, Mixture, Phase, Status, catalogue
 from oracles.gases import GASES, pyaga8_density
 from oracles.screened import random_gas
 from support import shared, shared_columns, states

@@ -8,8 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import fasteos
-from fasteos import Fluid, Phase, Status
-from fasteos.models import catalogue
+from fasteos import Fluid, Phase, Status, catalogue
 from support import states
 
 mp.mp.dps = 50

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import fasteos
-from fasteos import Phase, Status
-from fasteos.models import MODELS, catalogue
+from fasteos import Phase, Status, catalogue
+from fasteos.models import MODELS
 from oracles import equations
 from support import EXAMPLES, states
 

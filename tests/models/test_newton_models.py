@@ -8,7 +8,7 @@ import pytest
 
 import fasteos
 from fasteos import Fluid, Phase, Status
-from fasteos.models.shared.block import vapor_pressure
+from fasteos.solvers.block import vapor_pressure
 from oracles import equations
 from oracles.all_roots import outer_roots, regularity_root
 from support import ROOT, states

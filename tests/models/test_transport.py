@@ -8,9 +8,8 @@ from thermo import ThermalConductivityGas
 
 import fasteos
 import transport_ranges
-from fasteos import FasteosError, Phase, Status
+from fasteos import FasteosError, Phase, Status, catalogue
 from fasteos.coolprop import PropsSI
-from fasteos.models import catalogue
 from support import states
 
 FLUIDS = coolprop.get_global_param_string("fluids_list").split(",")

@@ -108,7 +108,7 @@ def test_moved_modules_keep_their_names():
 
     from fasteos import catalogue
 
-    assert catalogue is fasteos.models.catalogue and flatten is fasteos.runtime.arrays.flatten
+    assert catalogue is fasteos.catalogue and flatten is fasteos.runtime.arrays.flatten
     assert fasteos.io.units.parse_quantity("pressure", "1bar", None) == 1e5
 
 

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fasteos import vocabulary
+from fasteos import catalogue, vocabulary
+from fasteos.catalogue.spellings import normalise
 from fasteos.errors import FasteosError, UsageError
-from fasteos.models import catalogue
-from fasteos.models.spellings import normalise
 from fasteos.units import find_unit, split_quantity
 
 HEAVY_END = "C6+"

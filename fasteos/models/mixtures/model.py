@@ -14,13 +14,13 @@ from fasteos.models.mixtures.causes import REASONS
 from fasteos.models.mixtures.envelope import Envelope, find_envelope
 from fasteos.models.mixtures.parameter_sets import conventions_of, mixture_set
 from fasteos.models.mixtures.solving import OF_SPLIT, Solver
-from fasteos.models.shared.edges import beyond
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs
 from fasteos.reasons import Case, Flags, invalid_inputs
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
 from fasteos.runtime.threads import for_chunks
+from fasteos.solvers.edges import beyond
 from fasteos.status import LIQUID, STABLE, Phase, Status, phase_request
 
 

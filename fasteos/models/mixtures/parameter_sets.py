@@ -8,10 +8,10 @@ import numpy as np
 
 from fasteos.errors import FasteosError, UsageError
 from fasteos.fluid import Fluid
+from fasteos.models.base_conditions import read_base
 from fasteos.models.mixtures.analyses import Routing
 from fasteos.models.mixtures.components import Conventions, items, known_component, number
 from fasteos.models.mixtures.sets import GATHERERS, lacking_in_gerg, pair_name
-from fasteos.models.shared.base_conditions import read_base
 from fasteos.parameters import ParameterSet
 from fasteos_kernels.mixtures.phases import MOST_COMPONENTS
 

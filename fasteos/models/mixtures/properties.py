@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fasteos.models.equation_of_state import VIRIAL_DENSITY
 from fasteos.models.mixtures.rules import Rule
 from fasteos.models.mixtures.sets import Values
-from fasteos.models.shared.block import ideal_gas_block
-from fasteos.models.shared.equation_of_state import VIRIAL_DENSITY
 from fasteos.properties import PROPERTIES, Needs, State
 from fasteos.runtime.arrays import Floats
 from fasteos.runtime.formulas import Program
 from fasteos.runtime.tracing import call, where
+from fasteos.solvers.block import ideal_gas_block
 from fasteos_kernels import ideal_gas
 
 

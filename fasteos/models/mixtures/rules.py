@@ -11,8 +11,8 @@ import numpy as np
 from fasteos.errors import FasteosError
 from fasteos.models.cubic import SoaveModel
 from fasteos.models.mixtures.sets import Values, pair_name
-from fasteos.models.shared.terms import terms_section
 from fasteos.runtime.arrays import Codes, Floats
+from fasteos.solvers.terms import terms_section
 from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.mixtures import detail, multifluid, phases, quadratic

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
+from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import catalogue
 from fasteos.models.cubic import PengRobinson
 from fasteos_data import FOLDER
 

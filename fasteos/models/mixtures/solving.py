@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fasteos.models import MODELS
+from fasteos.models.base_conditions import OF_BASE, air_density
 from fasteos.models.mixtures.analyses import Analyses
 from fasteos.models.mixtures.causes import DETAIL_GAP, Cause, raise_flag
 from fasteos.models.mixtures.descent import total
@@ -15,7 +16,6 @@ from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_on
 from fasteos.models.mixtures.sets import Values
 from fasteos.models.mixtures.splitting import Split, split
 from fasteos.models.mixtures.trust import Trust
-from fasteos.models.shared.base_conditions import OF_BASE, air_density
 from fasteos.properties import PROPERTIES, Needs
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models import catalogue
+from fasteos import catalogue
 from fasteos.models.mixtures.causes import Cause
 from fasteos.models.mixtures.descent import total
 from fasteos.models.mixtures.sets import Values, pair_name, stored
-from fasteos.models.shared.block import melting_pressure
 from fasteos.runtime.arrays import Codes, Floats, Mask
+from fasteos.solvers.block import melting_pressure
 from fasteos_kernels.mixtures.phases import DENSITY, LOG_FUGACITY, PRESSURE
 
 POLAR = ("Water", "HeavyWater", "Methanol", "Ethanol", "Ammonia")
