@@ -12,6 +12,7 @@ import liquid_sets
 import mism_sets
 import mixture_sets
 import other_fluids
+import surface_tension
 import synonyms
 import transport_ranges
 import transport_sets
@@ -38,6 +39,7 @@ def main(measurements: Path, mixtures: Path, transport: Path) -> None:
     kaplun_sets.build()
     mixture_sets.build(mixtures)
     transport_sets.build(transport)
+    surface_tension.build()
     transport_ranges.build()
     known_errors.build()
 

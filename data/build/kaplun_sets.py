@@ -8,6 +8,7 @@ import fasteos
 from fasteos import Fluid, Model, ParameterSet, catalogue
 from fasteos.fitting import sampling
 from fasteos.fitting.data import Data
+from fasteos.fitting.procedure import default_range
 from pinned import KAPLUN_CO2, KAPLUN_CO2_FLUID
 from scoring import named, rounded, scored
 from store import write_sets
@@ -37,7 +38,7 @@ def _with_errors(reference: Model, parameters: ParameterSet) -> ParameterSet:
 def _best(fluid: Fluid) -> list[ParameterSet]:
     """From the triple point if that fit is good, and otherwise from 0.55 Tc."""
     reference = fasteos.load(fluid)
-    (triple, hottest), _ = sampling.default_range(reference, "kaplun")
+    (triple, hottest), _ = default_range(reference, "kaplun")
     candidates = []
     for coldest in dict.fromkeys((triple, max(triple, round(0.55 * fluid.Tc, 1)))):
         try:

@@ -12,7 +12,7 @@ import published
 from fasteos import Fluid, ParameterSet, catalogue
 from fasteos.fitting import sampling
 from fasteos.fitting.data import Data
-from fasteos.fitting.procedure import fit_data
+from fasteos.fitting.procedure import default_range, fit_data
 from fasteos.fitting.series import SERIES
 from fasteos.parameters import FITTED_TO_REFERENCE
 from pinned import KRYPTON
@@ -46,7 +46,7 @@ def _over_paper_range(fluid: Fluid, model: str) -> ParameterSet:
 
 def _over_liquid_range(fluid: Fluid, model: str) -> Iterator[ParameterSet]:
     """The widest sound fit, if there is one: from the triple point to at most 0.9 Tc and 100 MPa."""
-    (coldest, hottest), (_, highest) = sampling.default_range(fasteos.load(fluid), model)
+    (coldest, hottest), (_, highest) = default_range(fasteos.load(fluid), model)
     for share in (1.0, 0.9, 0.8, 0.7, 0.6, 0.5):
         try:
             fit = fasteos.fit_reference(
