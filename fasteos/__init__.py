@@ -14,19 +14,22 @@ if TYPE_CHECKING:
     from fasteos.batch.jobs import grid, run
     from fasteos.batch.summary import Summary
     from fasteos.calculation import Calculation, Solved
-    from fasteos.calculator import Flash, Result
     from fasteos.comparison import Comparison, compare
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
     from fasteos.io.record import Choice, Reading
-    from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
+    from fasteos.loading import density, find_fluid, list_fluids, load, parameter_sets, pressure
     from fasteos.mixture import Mixture
+    from fasteos.model import Model
+    from fasteos.models.explicit import DensityModel, GibbsModel
+    from fasteos.models.helmholtz import HelmholtzModel
     from fasteos.models.mixtures.envelope import Envelope
     from fasteos.parameters import ParameterSet
     from fasteos.quantities import Quantity
+    from fasteos.registry import load_plugin, register
+    from fasteos.result import Flash, Result
     from fasteos.runtime.attributes import UnitAttributeWarning, unit_attributes
-    from fasteos.solvers.base import Model
-    from fasteos.solvers.saturation import Saturation
+    from fasteos.saturation import Saturation
     from fasteos.status import Phase, Status
     from fasteos.tables import Table
 
@@ -37,17 +40,20 @@ _MODULES = {
     "batch.jobs": ("grid", "run"),
     "batch.summary": ("Summary",),
     "calculation": ("Calculation", "Solved"),
-    "calculator": ("Flash", "Result"),
+    "result": ("Flash", "Result"),
     "quantities": ("Quantity",),
     "comparison": ("Comparison", "compare"),
     "expression": ("expr",),
     "fitting": ("Fit", "fit", "fit_reference"),
     "io.record": ("Choice", "Reading"),
-    "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
+    "loading": ("density", "find_fluid", "list_fluids", "load", "parameter_sets", "pressure"),
     "mixture": ("Mixture",),
     "models.mixtures.envelope": ("Envelope",),
-    "solvers.base": ("Model",),
-    "solvers.saturation": ("Saturation",),
+    "model": ("Model",),
+    "saturation": ("Saturation",),
+    "models.explicit": ("DensityModel", "GibbsModel"),
+    "models.helmholtz": ("HelmholtzModel",),
+    "registry": ("load_plugin", "register"),
     "parameters": ("ParameterSet",),
     "runtime.attributes": ("UnitAttributeWarning", "unit_attributes"),
     "status": ("Phase", "Status"),
@@ -58,11 +64,14 @@ __all__ = [
     "Calculation",
     "Choice",
     "Comparison",
+    "DensityModel",
     "Envelope",
     "FasteosError",
     "Fit",
     "Flash",
     "Fluid",
+    "GibbsModel",
+    "HelmholtzModel",
     "Mixture",
     "Model",
     "ParameterSet",
@@ -84,9 +93,12 @@ __all__ = [
     "fit",
     "fit_reference",
     "grid",
+    "list_fluids",
     "load",
+    "load_plugin",
     "parameter_sets",
     "pressure",
+    "register",
     "run",
     "unit_attributes",
 ]

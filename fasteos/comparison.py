@@ -13,13 +13,12 @@ from fasteos.errors import FasteosError
 from fasteos.fitting.deviation import summarise
 from fasteos.fluid import Fluid
 from fasteos.io.plotting import figure
-from fasteos.loading import find_fluid, load, parameter_sets
+from fasteos.loading import find_fluid, load, model_names, parameter_sets
 from fasteos.mixture import Mixture, as_mixture
-from fasteos.models import MODELS
+from fasteos.model import Model
 from fasteos.models.mixtures.sets import GATHERERS
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats, flatten
-from fasteos.solvers.base import Model
 from fasteos.status import Phase, Status
 
 TIMED_ROWS = 100_000
@@ -84,19 +83,19 @@ class Comparison:
             picture.colorbar(dots, ax=panels, label="Absolute deviation, %", extend="both", aspect=15 * rows)
 
 
-def _rows_per_second(model: Model, T: Floats, P: Floats) -> float:
-    count = TIMED_ROWS // 10 if model.is_mixture else TIMED_ROWS  # as a flash is a hundred times as slow
-    T, P, durations = np.resize(T, count), np.resize(P, count), []
+def _rows_per_second(model: Model, inputs: dict[str, Any]) -> float:
+    count = TIMED_ROWS // 10 if model.splits else TIMED_ROWS  # as a flash is a hundred times as slow
+    inputs, durations = {name: np.resize(values, count) for name, values in inputs.items()}, []
     for _ in range(3):
         start = time.perf_counter()
-        model.density(T, P, threads=1)
+        model.density(**inputs, threads=1)
         durations.append(time.perf_counter() - start)
     return round(count / min(durations))
 
 
-def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[str, Any], Floats]:
+def _score(model: Model, T: Floats, P: Floats, density: Floats, own: dict[str, Any]) -> tuple[dict[str, Any], Floats]:
     """A state that the model puts in the other phase is counted as such, and then solved in its true one."""
-    result = model.solve(T, P)
+    result = model.solve(T, P, **own)
     value, status, wrong = result.density, result.status, np.zeros(T.size, bool)
     fluid = model.fluid
     if fluid.has("Tc", "critical_density", "molar_mass"):
@@ -108,7 +107,7 @@ def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[st
         ):
             rows &= Tc > T
             wrong |= rows & (status == Status.OK)
-            imposed = model.solve(T[rows], P[rows], phase=name)
+            imposed = model.solve(T[rows], P[rows], None, name, None, **{key: each[rows] for key, each in own.items()})
             value[rows], status[rows] = imposed.density, imposed.status
     covered = status == Status.OK
     deviations = np.where(covered, value / density - 1, np.nan)
@@ -121,7 +120,7 @@ def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[st
     }
     entry |= {"rows_extrapolated": int((status == Status.EXTRAPOLATED).sum()), "rows_wrong_phase": int(wrong.sum())}
     return entry | {
-        "rows_per_second": _rows_per_second(model, T, P),
+        "rows_per_second": _rows_per_second(model, {"T": T, "P": P, **own}),
         "covered_percent": 100 * float(covered.mean()),
     }, deviations
 
@@ -129,7 +128,7 @@ def _score(model: Model, T: Floats, P: Floats, density: Floats) -> tuple[dict[st
 def default_grid(fluid: Any) -> tuple[tuple[float, float], tuple[float, float]]:
     """From 0.6 to 2 Tc and from 0.01 to 10 Pc, within the reference equation's range."""
     exact = load(fluid, "reference")
-    Tc, Pc = exact.x @ exact.solver.rule.starting_values[:, :2] if exact.is_mixture else fluid.require("Tc", "Pc")
+    Tc, Pc = exact.pseudo_critical_point
     stated = exact.parameters.range
     (coldest, hottest), (_, highest) = stated["temperature_K"], stated["pressure_Pa"]
     return (max(0.6 * Tc, coldest), min(2 * Tc, hottest)), (0.01 * Pc, min(10 * Pc, highest))
@@ -148,6 +147,21 @@ def _mixture_models(mixture: Mixture) -> dict[str, Any]:
     return loaded
 
 
+def _models_for(fluid: Fluid, inputs: Iterable[str]) -> list[str]:
+    """Return those that load for the fluid and take these inputs, or else say why the first does not."""
+    names, refusals = [], []
+    for name in model_names():
+        if parameter_sets(fluid, name):
+            try:
+                load(fluid, name).plan(["T", "P", *inputs])
+                names.append(name)
+            except FasteosError as error:
+                refusals.append(error)
+    if refusals and not names:
+        raise refusals[0]
+    return names
+
+
 def compare(
     fluid: str | Fluid | Mixture,
     T: ArrayLike | None = None,
@@ -156,11 +170,13 @@ def compare(
     *,
     models: Iterable[str] | None = None,
     params: Iterable[Any] = (),
+    **inputs: ArrayLike,
 ) -> Comparison:
     """Rank the fluid's models, or those named, and those of any parameter files in `params`.
 
     With `density` (kg/m3) they are held against it, and otherwise against the reference equation, on a default
-    grid unless T and P are given. Errors are over the rows inside a model's stated range.
+    grid unless T and P are given. Errors are over the rows inside a model's stated range. `inputs` are
+    those that the models have of their own, such as `mass_fraction`.
     """
     if mixture := as_mixture(fluid):
         loaded = _mixture_models(mixture)
@@ -168,7 +184,7 @@ def compare(
         given: Any = mixture
     else:
         given = fluid = find_fluid(fluid)  # type: ignore[arg-type]
-        names = [name for name in MODELS if parameter_sets(fluid, name)] if models is None else list(models)
+        names = list(_models_for(fluid, inputs) if models is None else models)
     T, P, density = (
         each if each is None else QUANTITIES[name].in_si(each, fluid.molar_mass)
         for name, each in (("T", T), ("P", P), ("density", density))
@@ -187,8 +203,9 @@ def compare(
         names = [name for name in names if models is not None or name != "reference"]
     elif T is None or P is None:
         raise FasteosError("Measured densities need their temperatures and pressures.")
-    states = np.array(flatten(T, P, density)[0])
-    T, P, density = states[:, np.isfinite(states).all(axis=0) & (states[[0, 2]] > 0).all(axis=0)]
+    own = (QUANTITIES[name].in_si(values) if name in QUANTITIES else values for name, values in inputs.items())
+    states = np.array(flatten(T, P, density, *own)[0])
+    T, P, density, *columns = states[:, np.isfinite(states).all(axis=0) & (states[[0, 2]] > 0).all(axis=0)]
     candidates = [load(given, name) for name in names] + [load(params=each) for each in params]
     if not candidates:
         raise FasteosError(
@@ -197,7 +214,7 @@ def compare(
     if not T.size:
         raise FasteosError(f"No row has a valid temperature, pressure and density from {against}.")
     scores = sorted(
-        (_score(model, T, P, density) for model in candidates),
+        (_score(model, T, P, density, dict(zip(inputs, columns, strict=True))) for model in candidates),
         key=lambda score: (
             not score[0]["rows_covered"],
             score[0]["covered_percent"] < 50,

@@ -9,12 +9,12 @@ import polars as pl
 from fasteos.batch.recipe import Recipe
 from fasteos.batch.request import Request
 from fasteos.batch.states import OneFluid
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
 from fasteos.io.frames import Added
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import Assignments
-from fasteos.quantities import STATE_VARIABLES, Quantity, find_quantity
+from fasteos.model import Model
+from fasteos.quantities import Quantity, find_quantity
 from fasteos.runtime.arrays import Floats
 from fasteos.runtime.forks import check_polars
 from fasteos.status import Phase
@@ -39,7 +39,7 @@ def expr(
     T: Operand = None,
     P: Operand = None,
     fluid: Any = None,
-    model: str | Calculator | None = None,
+    model: str | Model | None = None,
     *,
     params: str | os.PathLike[str] | None = None,
     props: Iterable[str] | str | None = None,
@@ -47,19 +47,22 @@ def expr(
     status: bool = False,
     out_unit: Assignments = None,
     reference_state: str | None = None,
+    base: Any = None,
+    set: Assignments = None,
     **state: Operand,
 ) -> pl.Expr:
     """The column `density_kg_m3`, from columns or expressions in K and Pa.
 
     With `props` or `status`, a struct named `fasteos` instead, whose fields are the columns that `fasteos run`
     adds. So does another pair of inputs, such as `P="p", enthalpy="h"`. `model` may be a loaded model or a table.
+    An input of the model's own is a keyword too, as in `mass_fraction="w"`.
     """
     check_polars()
+    loaded = Recipe(fluid, model, params, reference_state=reference_state, set=set, base=base).check().load()
     named = (state | {"T": T, "P": P}).items()
-    operands = {find_quantity(name, STATE_VARIABLES).name: each for name, each in named if each is not None}
-    request = Request.of(props, phase, list(operands))
-    calculation = OneFluid(Recipe(fluid, model, params, reference_state=reference_state).check(), request)
-    calculation = OneFluid(Recipe(model=calculation.calculator), request)  # so that a pickled query needs no file
+    operands = {find_quantity(name, loaded.input_quantities).name: each for name, each in named if each is not None}
+    # The recipe holds the model itself, so that a pickled query needs no file.
+    calculation = OneFluid(Recipe(model=loaded), Request.of(props, phase, list(operands), loaded))
     calculation.prepare()
     added = Added.of(calculation, out_unit=out_unit)
     whole = status or len(added.outputs) > 1

@@ -2,20 +2,22 @@
 
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from fasteos import catalogue
+from fasteos import catalogue, registry
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
-from fasteos.models import MIXTURE_MODELS, MODELS
-from fasteos.models.base_conditions import read_base
+from fasteos.model import Model
+from fasteos.model_options import OF_MIXTURES, ModelOptions
+from fasteos.models import MIXTURE_MODELS
 from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
 from fasteos.parameters import ParameterSet
-from fasteos.solvers.base import Model
+from fasteos.quantities import assignments
+from fasteos.registry import each_model, model_class, model_name
 from fasteos.status import Phase
 
 if TYPE_CHECKING:
@@ -23,25 +25,28 @@ if TYPE_CHECKING:
 
 
 def find_fluid(fluid: str | Fluid) -> Fluid:
-    """A shipped fluid, by name, alias, formula or CAS number."""
-    return fluid if isinstance(fluid, Fluid) else catalogue.find(fluid)
+    """Return a fluid by its name, alias, formula or CAS number."""
+    if isinstance(fluid, Fluid):
+        return fluid
+    is_other = isinstance(fluid, str) and not catalogue.matches(fluid)
+    brought = (kind.fluid_named(fluid[:200]) for kind in each_model()) if is_other else ()
+    return next(filter(None, brought), None) or catalogue.find(fluid)
 
 
-def model_name(name: str) -> str:
-    for known in (*MODELS, *MIXTURE_MODELS):
-        if catalogue.normalise(known) == catalogue.normalise(str(name)):
-            return known
-    raise FasteosError(f"Unknown model {name!r}. Choose from: {', '.join([*MODELS, *MIXTURE_MODELS])}.")
+def list_fluids() -> list[str]:
+    """Return a name that `load` takes for each pure fluid, named mixture and working fluid."""
+    blends = (name + ".mix" * bool(catalogue.matches(name)) for name in sorted(catalogue.blends()))
+    brought = (name for kind in each_model() for name in kind.fluid_names() if not catalogue.matches(name))
+    return list(dict.fromkeys([*(each["name"] for each in catalogue.index()), *blends, *brought]))
 
 
-def model_class(name: str) -> type[Model]:
-    if (known := model_name(name)) not in MODELS:
-        raise FasteosError(f"{known} is a model for mixtures, and is not taken here.")
-    return MODELS[known]
+def model_names(model: str | None = None) -> Iterator[str]:
+    """Yield the name given, or else that of every model, in the order in which a fluid's default is chosen."""
+    yield from [model] if model else (kind.name for kind in each_model())
 
 
 def parameter_sets(fluid: str | Fluid, model: str) -> list[ParameterSet]:
-    """Every set that a model has for a fluid, the default first."""
+    """Return every set that a model has for a fluid, the default first."""
     fluid, kind = find_fluid(fluid), model_class(model)
     entries = (entry for entry in catalogue.stored_sets(kind.name, fluid) if "refused" not in entry)
     return [ParameterSet.from_entry(kind.name, fluid, entry) for entry in entries] + kind.generalised_sets(fluid)
@@ -53,8 +58,8 @@ def refusals(fluid: Fluid, model: str) -> dict[str, str]:
 
 
 def _no_parameters(fluid: Fluid, model: str | None) -> FasteosError:
-    reasons = [reason for name in ([model] if model else MODELS) for reason in refusals(fluid, name).values()]
-    others = [name for name in MODELS if parameter_sets(fluid, name)]
+    reasons = [reason for name in model_names(model) for reason in refusals(fluid, name).values()]
+    others = [name for name in model_names() if parameter_sets(fluid, name)]
     advice = f"Its models are: {', '.join(others)}." if others else "The cubics need Tc, Pc and omega."
     subject = f"The {model} model has no" if model else "No model has"
     return FasteosError(
@@ -70,7 +75,7 @@ def _no_parameters(fluid: Fluid, model: str | None) -> FasteosError:
 
 
 def _shipped(fluid: Fluid, model: str | None, name: str | None) -> ParameterSet | None:
-    for candidate in [model] if model else MODELS:
+    for candidate in model_names(model):
         for each in parameter_sets(fluid, candidate):
             if name in (None, each.name):
                 return each
@@ -84,6 +89,8 @@ def _shipped(fluid: Fluid, model: str | None, name: str | None) -> ParameterSet 
 def _choose(
     fluid: Fluid | None, model: str | None, params: str | os.PathLike[str] | ParameterSet | None
 ) -> ParameterSet:
+    if fluid is None and model and params is None:
+        fluid = model_class(model).own_fluid()
     if params is None:
         if fluid is None:
             raise FasteosError("Name a fluid, or give a parameter file.")
@@ -156,6 +163,12 @@ def _load_mixture(fluid: Any, model: str | None, params: Any, mixing: dict[str, 
     )
 
 
+def _fluid_for(fluid: Any, model: str | None) -> Fluid:
+    """Return the fluid, by the named model's own meaning of a name that is no shipped pure fluid's."""
+    is_open = model and isinstance(fluid, str) and not catalogue.matches(fluid)
+    return (model_class(str(model)).fluid_named(fluid[:200]) if is_open else None) or find_fluid(fluid)
+
+
 def load(
     fluid: "str | Fluid | Mixture | None" = None,
     model: str | None = None,
@@ -170,54 +183,55 @@ def load(
     c6_split: Any = None,
     assign: Any = None,
     lab: Any = None,
-) -> Any:
-    """An equation of state for a fluid. Without `model`, the fluid's most accurate one.
+    **values: Any,
+) -> Model:
+    """Return a model of a fluid. Without `model`, it is the fluid's most accurate one.
 
     `params` is a parameter file, or the name of one of the model's shipped sets. `volume_shift` (m3/mol) is
     taken from a cubic's molar volume. `molar_mass` (kg/mol) replaces the fluid's. `reference_state` is IIR,
     ASHRAE or NBP: where enthalpy and entropy are zero.
 
-    A mixture is a `Mixture`, text such as "methane=90,ethane=10", or a blend's name. docs/mixtures.md describes the
-    last six arguments, which are for mixtures. The result is a `Model`, or a mixture's like of it.
+    A mixture is a `Mixture`, text such as "methane=90,ethane=10", or a blend's name. docs/mixtures.md describes
+    `basis` to `lab`. Any other keyword fixes one of the model's own inputs, as in `mass_fraction=0.3`, or gives one
+    of its parameters.
     """
     name = None if model is None else model_name(model)
-    given = {"basis": basis, "kij": kij, "base": base, "c6_split": c6_split, "assign": assign, "lab": lab}
-    mixing = {key: value for key, value in given.items() if value is not None}
+    options = ModelOptions(
+        volume_shift=volume_shift, basis=basis, kij=kij, base=base, c6_split=c6_split, assign=assign, lab=lab
+    )
+    changes = options.model_options() | assignments(values.pop("set", None), "`set=`") | values
+    mixing = {key: value for key, value in changes.items() if key in (*OF_MIXTURES, "base")}
     if fluid is not None and not isinstance(fluid, str | Fluid | Mapping) and not hasattr(fluid, "amounts"):
         raise FasteosError(f"A fluid is a name, a fasteos.Fluid or a fasteos.Mixture, not {fluid!r}.")
     if mixed := _load_mixture(fluid, name, params, mixing):
         if volume_shift is not None or molar_mass is not None or state_name(reference_state or DEFAULT) != DEFAULT:
             raise FasteosError("A volume shift, another molar mass and reference states are not offered for mixtures.")
+        mixed.adjusted({key: value for key, value in changes.items() if key not in mixing})  # which refuses any
         return mixed
-    if mixing.keys() - {"base"}:
-        raise FasteosError(
-            f"--{min(mixing.keys() - {'base'}).replace('_', '-')} is for mixtures, and this is one fluid."
-        )
-    chosen = _choose(None if fluid is None else find_fluid(fluid), name, params)  # type: ignore[arg-type]
-    if volume_shift is not None:
-        if "volume_shift_m3_mol" not in chosen.values:
-            raise FasteosError(
-                f"Only the cubics (pr, srk, rk, vdw) take a volume shift, and {chosen.model} is not one."
-            )
-        chosen = replace(chosen, values=chosen.values | {"volume_shift_m3_mol": volume_shift})
-    if base is not None:
-        chosen = replace(chosen, values=chosen.values | {"base": list(read_base(base))})
+    if of_mixtures := mixing.keys() - {"base"}:
+        raise FasteosError(f"`{min(of_mixtures)}=` is for mixtures, and this is one fluid.")
+    chosen = _choose(None if fluid is None else _fluid_for(fluid, name), name, params)
     if molar_mass is not None:
         chosen = replace(chosen, fluid=replace(chosen.fluid, molar_mass=molar_mass))
-    loaded = model_class(chosen.model)(chosen)
-    return loaded if reference_state is None else type(loaded)(with_reference_state(loaded, reference_state))
+    build = model_class(chosen.model).from_parameters
+    loaded = build(chosen)
+    if changes:
+        loaded = build(loaded.adjusted(changes))
+    return loaded if reference_state is None else build(with_reference_state(loaded, reference_state))
 
 
-_cached_load = functools.lru_cache(maxsize=256)(load)
+@functools.lru_cache(maxsize=256)
+def _cached_load(fluid: str | Fluid, model: str | None, reference_state: str | None, generation: int) -> Model:
+    return load(fluid, model, reference_state=reference_state)
 
 
-def cached_load(fluid: str | Fluid, model: str | None = None, reference_state: str | None = None) -> Any:
+def cached_load(fluid: str | Fluid, model: str | None = None, reference_state: str | None = None) -> Model:
     if not isinstance(fluid, str | Fluid) and not hasattr(fluid, "amounts"):
         raise FasteosError(
             f"A fluid is one name or a fasteos.Fluid, not {type(fluid).__name__}. "
             "For a fluid on each row, use fasteos.run(fluid_col=...)."
         )
-    return _cached_load(fluid, None if model is None else str(model), reference_state=reference_state)
+    return _cached_load(fluid, None if model is None else str(model), reference_state, registry.generation)
 
 
 def density(
@@ -227,11 +241,12 @@ def density(
     model: str | None = None,
     phase: str | Phase = "stable",
     threads: int | None = None,
+    **inputs: Any,
 ) -> Any:
-    """Density in kg/m3 from K and Pa. Broadcasts like a ufunc; a row without a value is NaN."""
-    return cached_load(fluid, model).density(T, P, phase, threads)
+    """Return the density in kg/m3 from K and Pa. It broadcasts like a ufunc, and a row without a value is NaN."""
+    return cached_load(fluid, model).density(T, P, phase, threads, **inputs)
 
 
 def pressure(T: ArrayLike, density: ArrayLike, fluid: str | Fluid, model: str | None = None) -> Any:
-    """Pressure in Pa from K and kg/m3."""
+    """Return the pressure in Pa from K and kg/m3."""
     return cached_load(fluid, model).pressure(T, density)

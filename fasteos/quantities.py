@@ -1,8 +1,12 @@
 """The one table of quantities. Headers, axes, `point`, output units, tables, exports and help text all read it."""
 
+import functools
+import math
+import operator
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,10 +38,14 @@ class Quantity:
     correlations: tuple[str, ...] = ()  # those of transport that it is made from
     signed: bool = False  # it can pass through zero, so a relative error needs a floor
     additive: bool = False  # that of two phases is their mean by mass
+    in_equilibrium: bool = False  # its formula holds for a pure fluid's two phases together too
+    of_temperature: bool = False  # it depends on nothing else, and so not on the phase
+    is_own: bool = False  # only a model with an input or a formula of this name has it
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # beyond which an input has no meaning
 
     def __reduce__(self) -> Any:
         """A formula does not pickle, so a row of the table goes by its name."""
-        return (find_quantity, (self.name,)) if QUANTITIES.get(self.name) is self else (_restore, (self.__dict__,))
+        return (_in_table, (self.name,)) if self.formula and self.name in QUANTITIES else (_restore, (self.__dict__,))
 
     @property
     def label(self) -> str:
@@ -120,6 +128,10 @@ class Quantity:
         raise FasteosError(f"{values.units} is no unit of {self.label}, which is in {self.unit.symbol or 'no unit'}.")
 
 
+def _in_table(name: str) -> Quantity:
+    return QUANTITIES[name]
+
+
 def _restore(fields: dict[str, Any]) -> Quantity:
     return Quantity(**fields)
 
@@ -135,6 +147,23 @@ def _transport(name: str, dimension: str, formula: Callable[..., Floats], *corre
     return _derived(name, dimension, Needs.TRANSPORT, evaluate, correlations=correlations, **more)
 
 
+def own_quantity(quantity: Quantity) -> Quantity:
+    """Return it as an input or a property that some models have of their own."""
+    return replace(quantity, is_own=True, needs=Needs.TRANSPORT)
+
+
+def _fraction(name: str, dimension: str, **more: Any) -> Quantity:
+    return own_quantity(Quantity(name, dimension, bounds=(0.0, 1.0), **more))
+
+
+def _stiffness(state: State) -> Floats:
+    return state.partial("P", "density", "entropy")
+
+
+def _surface_tension(state: State) -> Floats:
+    return state.correlation(state, "surface_tension")
+
+
 _ANY, _SURFACE, _RESIDUAL, _IDEAL = Needs.DENSITY, Needs.PRESSURE_SURFACE, Needs.RESIDUAL_ENERGY, Needs.IDEAL_GAS
 _ENERGY: dict[str, Any] = {"signed": True, "additive": True}
 _ROWS = (
@@ -142,28 +171,31 @@ _ROWS = (
     Quantity("P", "pressure", word="pressure", flag="p"),
     Quantity("density", "density", symbols=("rho", "D"), needs_unit=True),
     Quantity("quality", "fraction", symbols=("Q", "x")),
-    _derived("molar_density", "molar density", _ANY, lambda s: s.density / s.molar_mass),
+    _derived("molar_density", "molar density", _ANY, lambda s: s.molar_density),
     _derived("z", "number", _ANY, lambda s: s.Z),
-    _derived("enthalpy", "energy", _IDEAL, lambda s: s.R * s.T * (s.energy[1] + s.Z), symbols=("h",), **_ENERGY),
-    _derived("entropy", "entropy", _IDEAL, lambda s: s.R * (s.energy[1] - s.energy[0]), symbols=("s",), **_ENERGY),
-    _derived("internal_energy", "energy", _IDEAL, lambda s: s.R * s.T * s.energy[1], symbols=("u",), **_ENERGY),
-    _derived("gibbs", "energy", _IDEAL, lambda s: s.R * s.T * (s.energy[0] + s.Z), **_ENERGY),
+    _derived("enthalpy", "energy", _IDEAL, lambda s: s.enthalpy, symbols=("h",), **_ENERGY),
+    _derived("entropy", "entropy", _IDEAL, lambda s: s.entropy, symbols=("s",), **_ENERGY),
+    _derived("internal_energy", "energy", _IDEAL, lambda s: s.internal_energy, symbols=("u",), **_ENERGY),
+    _derived("gibbs", "energy", _IDEAL, lambda s: s.gibbs, **_ENERGY),
     _derived("cp", "entropy", _IDEAL, lambda s: s.cp),
     _derived("cv", "entropy", _IDEAL, lambda s: s.cv),
-    _derived("sound_speed", "speed", _IDEAL, lambda s: np.sqrt(s.dp_drho * s.cp / s.cv)),
-    _derived("compressibility", "per pressure", _SURFACE, lambda s: 1 / (s.density * s.dp_drho)),
-    _derived("bulk_modulus", "modulus", _SURFACE, lambda s: s.density * s.dp_drho),
-    _derived("expansivity", "per temperature", _SURFACE, lambda s: s.dp_dt / (s.density * s.dp_drho), signed=True),
+    _derived("sound_speed", "speed", _IDEAL, lambda s: np.sqrt(s.cp / (s.cv * s.drho_dp))),
+    _derived("compressibility", "per pressure", _SURFACE, lambda s: s.drho_dp / s.density),
+    _derived("bulk_modulus", "modulus", _SURFACE, lambda s: s.density / s.drho_dp),
+    _derived("expansivity", "per temperature", _SURFACE, lambda s: -s.drho_dt / s.density, signed=True),
     _derived("joule_thomson", "temperature per pressure", _IDEAL, lambda s: s.joule_thomson, signed=True),
-    _derived("fugacity_coefficient", "number", _RESIDUAL, lambda s: np.exp(s.residual[0] + s.Z - 1) / s.Z),
-    _derived("second_virial", "volume", _RESIDUAL, lambda s: s.evaluate_virial() / s.molar_mass, signed=True),
-    _derived("drho_dp", "density per pressure", _SURFACE, lambda s: 1 / s.dp_drho),
-    _derived("drho_dt", "density per temperature", _SURFACE, lambda s: -s.dp_dt / s.dp_drho, signed=True),
+    _derived("fugacity_coefficient", "number", _RESIDUAL, lambda s: np.exp(s.fugacity_energy) / s.Z),
+    _derived("second_virial", "volume", _RESIDUAL, lambda s: s.second_virial, signed=True, of_temperature=True),
+    _derived("drho_dp", "density per pressure", _SURFACE, lambda s: s.drho_dp),
+    _derived("drho_dt", "density per temperature", _SURFACE, lambda s: s.drho_dt, signed=True),
+    _derived("equilibrium_sound_speed", "speed", _IDEAL, lambda s: np.sqrt(_stiffness(s)), in_equilibrium=True),
+    _derived("isentropic_exponent", "number", _IDEAL, lambda s: _stiffness(s) * s.density / s.P, in_equilibrium=True),
     _transport("viscosity", "viscosity", lambda s, mu: mu, "viscosity", symbols=("mu",)),
     _transport("conductivity", "conductivity", lambda s, k: k, "conductivity", symbols=("k",)),
     _transport("kinematic_viscosity", "diffusivity", lambda s, mu: mu / s.density, "viscosity"),
     _transport("thermal_diffusivity", "diffusivity", lambda s, k: k / (s.density * s.cp), "conductivity"),
     _transport("prandtl", "number", lambda s, mu, k: s.cp * mu / k, "viscosity", "conductivity"),
+    _derived("surface_tension", "tension", Needs.TRANSPORT, _surface_tension, of_temperature=True),
     Quantity("vapor_fraction", "number"),
     Quantity("molar_mass", "molar mass"),
     Quantity("relative_density"),
@@ -172,17 +204,52 @@ _ROWS = (
     Quantity("latent_heat", "energy"),
     Quantity("dew_temperature", "temperature"),
     Quantity("dew_pressure", "pressure"),
+    _fraction("mass_fraction", "mass fraction"),
+    _fraction("volume_fraction", "volume fraction"),
     Quantity("fluid", TEXT, flag="fluid"),
 )
 # Each phase's own value of a property, such as liquid_cp: its phase, and the property.
 OF_ONE_PHASE = {
     f"{side}_{each.name}": (side, each)
     for each in _ROWS
-    if each.formula or each.name == "density"
+    if (each.formula and each.name != "surface_tension") or each.name == "density"
     for side in ("liquid", "vapor")
 }
-QUANTITIES = {each.name: each for each in _ROWS}
-QUANTITIES |= {name: Quantity(name, each.dimension) for name, (_, each) in OF_ONE_PHASE.items()}
+_MECHANICAL = ("T", "P", "density")
+_DIFFERENTIABLE = (*_MECHANICAL, "enthalpy", "entropy", "internal_energy", "gibbs", "quality")
+_DERIVATIVE = re.compile(r"\s*d\s*\((.+?)\)\s*/\s*d\s*\((.+?)\)\s*(?:\|(.*))?")
+
+
+@functools.cache
+def derivative_named(name: str) -> Quantity | None:
+    """Return the quantity for a name such as d(density)/d(P)|enthalpy, or None for a name of another form."""
+    if not (match := _DERIVATIVE.fullmatch(name)):
+        return None
+    if not match[3]:
+        raise UsageError(f"Say what stays constant in {name.strip()}, as in d(density)/d(P)|enthalpy.")
+    choices = [each for each in _ROWS if each.name in _DIFFERENTIABLE]
+    of, by, constant = names = [find_quantity(word, choices).name for word in match.groups()]
+    if len(set(names)) < len(names):
+        raise UsageError(f"A derivative needs three different quantities, and {name.strip()} repeats one.")
+    needs = _SURFACE if set(names) <= set(_MECHANICAL) else _IDEAL
+    formula = operator.methodcaller("partial", of, by, constant)
+    return _derived(f"d({of})/d({by})|{constant}", "number", needs, formula, signed=True, in_equilibrium=True)
+
+
+class QuantityTable(dict[str, Quantity]):
+    """Quantities by name. It also holds every first derivative, though it lists none."""
+
+    def __missing__(self, name: str) -> Quantity:
+        if (found := derivative_named(name)) is None:
+            raise KeyError(name)
+        return found
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or bool(derivative_named(str(name)))
+
+
+QUANTITIES = QuantityTable({each.name: each for each in _ROWS})
+QUANTITIES.update({name: Quantity(name, each.dimension) for name, (_, each) in OF_ONE_PHASE.items()})
 STATE_VARIABLES = tuple(
     QUANTITIES[name] for name in ("T", "P", "density", "enthalpy", "entropy", "internal_energy", "quality")
 )
@@ -191,6 +258,8 @@ STATE_VARIABLES = tuple(
 def find_quantity(name: str, among: Iterable[Quantity] | None = None) -> Quantity:
     """By its name, its word or a symbol, in any case."""
     choices = list(QUANTITIES.values() if among is None else among)
+    if (derivative := derivative_named(str(name))) and among is None:
+        return derivative
     for each in choices:
         if str(name).strip().lower() in (spelling.lower() for spelling in (each.name, each.label, *each.symbols)):
             return each

@@ -204,6 +204,18 @@ UNITS = {
     "volume": _densities(True),
     "number": {"": Unit("")},
     "fraction": _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
+    "mass fraction": _table(
+        (Unit(""), "1 kg/kg g/g fraction frac w/w m/m"),
+        (Unit("%", 0.01), "percent pct"),
+        (Unit("wt%", 0.01), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent %m/m %w/w w/w% m/m% Gew%"),
+        (Unit("g/kg", 1e-3), ""),
+        (Unit("ppm", 1e-6), "ppmw ppmwt mg/kg"),
+    ),
+    "volume fraction": _table(
+        (Unit(""), "1 m3/m3 L/L fraction frac v/v"),
+        (Unit("%", 0.01), "percent pct"),
+        (Unit("vol%", 0.01), "%vol volume% volpct volpercent %v/v v/v% %ABV"),
+    ),
     "composition": _table(
         (Unit(""), "fraction frac 1"),
         (Unit("%", 0.01), "percent pct"),
@@ -245,6 +257,7 @@ UNITS = {
     "diffusivity": _table(
         *((Unit(*each), "") for each in (("m2/s", 1.0), ("mm2/s", 1e-6), ("cSt", 1e-6), ("ft2/s", FOOT**2)))
     ),
+    "tension": _table((Unit("N/m"), ""), (Unit("mN/m", 1e-3), "dyn/cm")),
     "molar mass": _table((Unit("kg/mol"), ""), (Unit("g/mol", 1e-3), "kg/kmol")),
     "molar density": {key: unit._replace(kind="") for key, unit in _densities(False, ("molar",)).items()},
     "molar volume": _densities(True, ("molar",)),

@@ -3,7 +3,8 @@
 import os
 import time
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,6 @@ from fasteos.batch.request import Request
 from fasteos.batch.states import FluidByRow, OneFluid
 from fasteos.batch.summary import Counts, Summary
 from fasteos.calculation import Calculation
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError, UsageError
 from fasteos.io.axes import parse_axis
 from fasteos.io.barometer import constant_barometer, is_gauge
@@ -29,8 +29,12 @@ from fasteos.io.frames import Added
 from fasteos.io.grid import grid_source
 from fasteos.io.options import BAROMETER, Assignments, ReadOptions, wanted_columns
 from fasteos.io.output import FileOutput
+from fasteos.io.own_inputs import OwnInputs, is_among
 from fasteos.io.source import Source
+from fasteos.model import Model
+from fasteos.model_options import ModelOptions
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, assignments, find_quantity
+from fasteos.registry import load_plugin
 from fasteos.runtime.forks import check_polars
 from fasteos.runtime.guard import Name, protect
 from fasteos.runtime.threads import thread_count
@@ -49,7 +53,7 @@ class StrictFailure(FasteosError):
 
 
 @dataclass
-class Options:
+class Options(ModelOptions):
     """What `run` and `grid` both take. docs/commands.md describes each."""
 
     output: Any
@@ -58,15 +62,7 @@ class Options:
     model: Any = None
     params: Any = None
     table: Any = None
-    volume_shift: float | str | None = None
-    molar_mass: float | str | None = None
-    reference_state: str | None = None
-    basis: str | None = None
-    kij: Any = None
-    base: Any = None
-    c6_split: Any = None
-    assign: Any = None
-    lab: Any = None
+    plugin: Any = None  # the paths of files that register models
     calculator: Calculation | None = None  # instead of all those above
     props: Iterable[str] | str | None = None
     phase: Any = "stable"
@@ -85,7 +81,9 @@ class Options:
 
     def __post_init__(self) -> None:
         check_polars()
-        if isinstance(self.calculator, Calculator) and self.model is None:  # a loaded model, under its other name
+        for path in [self.plugin] if isinstance(self.plugin, str | os.PathLike) else self.plugin or ():
+            load_plugin(path)
+        if isinstance(self.calculator, Model) and self.model is None:  # a loaded model, under its other name
             self.model, self.calculator = self.calculator, None
         elif self.calculator is not None and not isinstance(self.calculator, Calculation):
             raise UsageError("`calculator` is a fasteos.Calculation. Give a loaded model as `model`.")
@@ -105,14 +103,23 @@ class Options:
     def folder(self) -> FolderOutput:
         return FolderOutput(Path(self.output), self.compression, self.resume, self.overwrite)
 
+    def recipe(self, fluid_by_row: bool = False, composition: bool = False) -> Recipe:
+        recipe = Recipe(self.fluid, self.model, self.params, self.table, **self.model_options())
+        return recipe if self.calculator else recipe.check(fluid_by_row, composition)
+
+    @cached_property
+    def loaded(self) -> Model:
+        """The one model of a job that has one."""
+        return self.recipe().load()
+
     def job(
         self, given: Any, fluid_column: str | None = None, composition: bool = False, unit: dict[str, str] | None = None
     ) -> Job:
         """Refuses an unknown fluid, model, property or unit before any file is touched."""
-        recipe = Recipe(**{each.name: getattr(self, each.name) for each in fields(Recipe)})
+        recipe = self.recipe(bool(fluid_column), composition)
         if (calculation := self.calculator) is None:
-            recipe = (recipe.from_anywhere() if self.scheduler else recipe).check(bool(fluid_column), composition)
-            request = Request.of(self.props, self.phase, given)
+            request = Request.of(self.props, self.phase, given, None if fluid_column or composition else self.loaded)
+            recipe = recipe.from_anywhere() if self.scheduler else recipe
             if composition:
                 from fasteos.batch.by_composition import CompositionByRow
 
@@ -188,13 +195,6 @@ def _by_quantity(among: Iterable[Quantity] | None, more: Assignments, option: st
     return found
 
 
-def _names_an_input(name: str) -> bool:
-    try:
-        return bool(find_quantity(name, (*STATE_VARIABLES, BAROMETER)))
-    except UsageError:
-        return False
-
-
 def _usage(parse: Any, *arguments: Any) -> Any:
     try:
         return parse(*arguments)
@@ -245,15 +245,23 @@ def run(
     shared = Options("-" if output is None else output, **options)
     col, unit = assignments(col, "--col"), assignments(unit, "--unit")
     fluid_column = fluid_col or (None if shared.calculator else col.get("fluid"))
-    of_analysis = {key: unit.pop(key) for key in list(unit) if composition and not _names_an_input(key)}
-    job = shared.job(given, fluid_column, composition, of_analysis)
+    of_analysis = {
+        key: unit.pop(key) for key in list(unit) if composition and not is_among(key, (*STATE_VARIABLES, BAROMETER))
+    }
+    state, own = assignments(set, "`set=`"), None
+    if not shared.calculator:  # any other constant is the model's own
+        shared.set = {key: state.pop(key) for key in list(state) if not is_among(key, STATE_VARIABLES)}
+    if not (shared.calculator or fluid_column or composition) and shared.loaded.input_quantities != STATE_VARIABLES:
+        own = OwnInputs(shared.loaded, given, [*col, *unit])
+    job = shared.job(own.provisional if own else given, fluid_column, composition, of_analysis)
     by_row: Any = job.calculation if composition else None
     calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)
-    values = _by_quantity(calculation.inputs, set, "--set", T=T, P=P)
+    values = _by_quantity(calculation.inputs, state, "--set", T=T, P=P)
     constants = {quantity: _usage(quantity.parse, value, calculation.molar_mass) for quantity, value in values.items()}
     if len(constants) == len(calculation.inputs) and not composition:
         raise UsageError("Every input is a constant, so the file would add nothing. Use `fasteos point`.")
     read = [each for each in calculation.inputs if each not in constants]
+    read = [each for each in read if not own or each.name in own.named]
     if barometer is not None:
         if QUANTITIES["P"] not in read and not is_gauge(values.get(QUANTITIES["P"])):
             raise UsageError("--barometer is for gauge pressures, and this job has none.")
@@ -277,8 +285,10 @@ def run(
         index="nowhere" if shared.is_folder and shared.folder.continues_unstamped() else index,
         typed=typed,
         opened=shared.tracker.opened,
-        more=by_row and by_row.finder.columns,
+        more=own.columns if own else by_row and by_row.finder.columns,
     )
+    if own:
+        job = shared.job(own.in_source(source))
     if no_guess:
         source.reading.refuse_guesses()
     if by_row:
@@ -305,9 +315,10 @@ def grid(output: Name, *, T: Any = None, P: Any = None, axis: Assignments = None
     An axis is text such as "1bar:90bar:100:log" or "280,300,350", or numbers in SI.
     """
     shared = Options(output, **options)
-    texts = _by_quantity(shared.calculator.inputs if shared.calculator else None, axis, "--axis", T=T, P=P)
-    if len(texts) != (len(shared.calculator.inputs) if shared.calculator else 2):
-        raise UsageError("Give an axis for each input, as in -T 220:600:20 -P 1bar:500bar:10.")
+    among = shared.calculator.inputs if shared.calculator else shared.loaded.input_quantities
+    texts = _by_quantity(among, axis, "--axis", T=T, P=P)
+    if len(texts) < (len(among) if shared.calculator else 2):
+        raise UsageError("Give an axis for each input, as in `T=220:600:20` `P=1bar:500bar:10`.")
     job = shared.job([each.name for each in texts])
     axes = {each: _usage(parse_axis, each, text, None, job.calculation.molar_mass) for each, text in texts.items()}
     file = FileOutput(shared.output, shared.compression)

@@ -8,9 +8,9 @@ import numpy as np
 
 from fasteos.batch.states import describe_parameters, reference_remark
 from fasteos.calculation import Calculation, Solved
+from fasteos.model import Model
 from fasteos.models.reference_states import reference_state_of
 from fasteos.quantities import QUANTITIES
-from fasteos.solvers.base import Model
 from fasteos.status import Status
 
 REASONS = {
@@ -25,9 +25,9 @@ class Saturated(Calculation):
     def __init__(self, model: Model, by: str, props: str | None = None) -> None:
         self.model, self.by = model, by
         self.caloric = "enthalpy" in model.properties
-        self.props = model.saturation_names("latent_heat,enthalpy,entropy," * self.caloric + (props or ""))
+        self.props = model.require_coexistence().names("latent_heat,enthalpy,entropy," * self.caloric + (props or ""))
         model.saturation(**{by: np.empty(0)})  # type: ignore[arg-type]
-        glides = bool(model.line and model.line.ends.has_glide)
+        glides = model.require_coexistence().has_glide
         found = ["P", *["dew_pressure"] * glides] if by == "T" else ["T", *["dew_temperature"] * glides]
         self.inputs = (QUANTITIES[by],)
         self.outputs = tuple(QUANTITIES[name] for name in (*found, "liquid_density", "vapor_density", *self.props))

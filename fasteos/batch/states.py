@@ -15,10 +15,9 @@ from fasteos import catalogue
 from fasteos.batch.recipe import Recipe
 from fasteos.batch.request import Request
 from fasteos.calculation import Calculation, Solved
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
-from fasteos.loading import cached_load, model_class
-from fasteos.models.base_conditions import OF_BASE, STANDARD_BASE
+from fasteos.loading import cached_load, find_fluid, model_class
+from fasteos.model import Model
 from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import DEFAULT, reference_state_of
 from fasteos.parameters import ParameterSet
@@ -26,7 +25,6 @@ from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
 from fasteos.solvers.edges import near_saturation
 from fasteos.status import ALL_PHASES, FLASH_STATUSES, SINGLE_PHASES, STABLE, Phase, Status, phase_request
-from fasteos.wording import list_names
 
 MOST_UNKNOWN_NAMES = 1000
 BOILING_KELVIN = 1.5  # what a tank's thermometers and its layers can differ by
@@ -44,13 +42,6 @@ def describe_parameters(parameters: ParameterSet) -> dict[str, Any]:
 def reference_remark(name: str) -> str:
     which = "the fluid's default" if name == DEFAULT else f"the {name}"
     return f"Enthalpy, entropy and energies are in {which} reference state."
-
-
-def mixture_remarks(parameters: ParameterSet, props: Sequence[str]) -> Iterator[str]:
-    if set(OF_BASE) & set(props):
-        yield "The base conditions are {:.8g} K and {:.8g} Pa.".format(*parameters.values.get("base", STANDARD_BASE))
-    if parameters.is_mixture and (zeros := [pair for pair, kij in parameters.values.get("kij", {}).items() if not kij]):
-        yield f"kij is 0 for {list_names([pair.replace('|', '/') for pair in zeros], 5)}."
 
 
 class _States(Calculation):
@@ -76,16 +67,16 @@ class OneFluid(_States):
     """It pickles without its model, which each worker loads for itself."""
 
     def __init__(self, recipe: Recipe, request: Request) -> None:
-        super().__init__(recipe, request)
+        self.recipe = recipe
         request.check(self.calculator)
-        if self.calculator.is_mixture:
-            self.phases, self.statuses = ALL_PHASES, tuple(Status)
+        super().__init__(recipe, request)
+        self.phases, self.statuses = self.calculator.categories(self.calculator.plan(request.given))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "calculator"}
 
     @cached_property
-    def calculator(self) -> Calculator:
+    def calculator(self) -> Model:
         return self.recipe.load()
 
     @property
@@ -108,17 +99,17 @@ class OneFluid(_States):
     def remarks(self) -> Sequence[str]:
         parameters = self.calculator.parameters
         error = f"Known error: {known_error(parameters)}."
-        return [*super().remarks, *mixture_remarks(parameters, self.request.props), error]
+        return [*super().remarks, *self.calculator.remarks(self.request.props), error]
 
     def prepare(self) -> None:
-        self.request.solve(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))
+        self.request.result(self.calculator, dict.fromkeys(self.request.given, np.full(1, 300.0)))
 
     def calculate(self, columns: dict[str, Any]) -> Solved:
         return self._solved(columns)
 
     def _solved(self, columns: dict[str, Any], **by_row: Any) -> Solved:
         solved = self.request.solve(self.calculator, columns, **by_row)
-        if self.calculator.is_mixture and self._are_boiling(solved, columns, by_row):
+        if self.calculator.splits and self._are_boiling(solved, columns, by_row):
             solved.notes = (
                 "Warning: many rows are a liquid at its boiling point, where one kelvin changes the density of both "
                 "phases together by far more than a sensor can resolve. For the liquid's own, give --phase liquid.",
@@ -154,7 +145,7 @@ class OneFluid(_States):
                 "parameters": _digest([stored["parameters"], stored["range"], constants]),
                 "curves": _digest([{key: value for key, value in each.items() if key != "source"} for each in curves]),
             }
-            | ({"composition": stored["fluid"]["composition"]} if self.calculator.is_mixture else {})
+            | self.calculator.identity(self.request.props)
         )
 
     def doubts(self, sample: Mapping[str, Floats], steps: Mapping[str, float]) -> Iterator[str]:
@@ -179,13 +170,13 @@ class FluidByRow(_States):
             "reference_state": zero,
         }
 
-    def _for_fluid(self, name: str | None) -> tuple[Calculator | None, Status, str]:
+    def _for_fluid(self, name: str | None) -> tuple[Model | None, Status, str]:
         """A calculator; or the status of that fluid's rows, and why."""
         status = Status.INVALID_INPUT
         try:
-            fluid = catalogue.find((name or "")[:100])
+            fluid = find_fluid((name or "")[:100])
             status = Status.OUT_OF_RANGE
-            self.request.check(calculator := cached_load(fluid.name, self.recipe.model, self.recipe.reference_state))
+            self.request.check(calculator := cached_load(fluid, self.recipe.model, self.recipe.reference_state))
             return calculator, Status.OK, ""
         except FasteosError as error:
             return None, status, str(error) if name else "Some rows name no fluid."

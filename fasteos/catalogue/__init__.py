@@ -141,6 +141,17 @@ def correlations(fluid: Fluid) -> dict[str, Any]:
     return stored if stored and find(fluid.name).source == fluid.source else {}
 
 
+@functools.cache
+def _surface_tensions() -> dict[str, dict[str, Any]]:
+    return json.loads((FOLDER / "surface-tension.json").read_bytes())["fluids"]
+
+
+def surface_tension(fluid: Fluid) -> dict[str, Any]:
+    """Return the fluid's curve, or an empty one."""
+    stored = _surface_tensions().get(fluid.name, {})
+    return stored if stored and find(fluid.name).source == fluid.source else {}
+
+
 def forget() -> None:
     """Drop what was read, after the files have been regenerated."""
     for cached in (index, _names, _synonyms, _read, blends):

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import math
 import sys
@@ -12,7 +13,9 @@ from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_axis
 from fasteos.io.plotting import check_picture
 from fasteos.loading import load, parameter_sets
+from fasteos.model import Model
 from fasteos.models import MODELS
+from fasteos.parameters import ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.guard import protect
 
@@ -21,6 +24,16 @@ MOST_GRID_POINTS = 10**7
 
 def _axis(quantity: str) -> options.Parsed:
     return options.Parsed("axis", lambda text: parse_axis(QUANTITIES[quantity], text, default_count=60))
+
+
+def _with_inputs(fluid: str | None, names: list[str] | None, extra: list[ParameterSet]) -> Model | None:
+    """Return the first of the models, if it is one that can have inputs of its own, or lack a molar mass."""
+    from fasteos.models.explicit import ExplicitModel
+
+    with contextlib.suppress(FasteosError):  # which the comparison itself reports
+        model = load(params=extra[0]) if extra and not (fluid or names) else load(fluid, *(names or ())[:1])
+        return model if isinstance(model, ExplicitModel) else None
+    return None
 
 
 def _print_text(result: Any) -> None:
@@ -68,6 +81,8 @@ def _print_text(result: Any) -> None:
 @click.option("-T", "temperatures", metavar="VALUE|AXIS", help="Of every row; or without DATA, the grid: 250:400:50.")
 @click.option("-P", "pressures", metavar="VALUE|AXIS", help="Such as 1atm, or 1bar:300bar:50:log.")
 @options.plot
+@options.plugin
+@options.model_option("set")
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @options.measuring
@@ -81,6 +96,8 @@ def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool
         options.check_constants(given)
     if not (data or given["fluid"] or given["params"]):
         raise click.UsageError("Give --fluid NAME, or a file of measurements.")
+    if given["set"] and not data:
+        raise click.UsageError("--set gives an input of the rows of DATA, so it needs that file.")
     if as_json and as_csv:
         raise click.UsageError("Give --json or --csv, not both.")
     if math.prod(axis.count if axis else 60 for axis in axes) > MOST_GRID_POINTS:
@@ -99,8 +116,10 @@ def command(data: tuple[str, ...], plot: str | None, as_json: bool, as_csv: bool
     protect((each.file for each in extra), [plot])
     if data:
         known = load(mixture, *(names or ())[:1]).fluid if mixture else extra[0].fluid if extra else None
-        rows = options.measurements(data, given | ({"fluid": None} if mixture else {}), [plot], known=known)
-        result = compare(mixture or rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra)
+        own = None if mixture else _with_inputs(given["fluid"], names, extra)
+        known = known or (own.fluid if own else None)
+        rows = options.measurements(data, given | ({"fluid": None} if mixture else {}), [plot], known=known, model=own)
+        result = compare(mixture or rows.fluid, rows.T, rows.P, rows.density, models=names, params=extra, **rows.inputs)
     else:
         T, P = (axis.values() if axis else None for axis in axes)
         result = compare(

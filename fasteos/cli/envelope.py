@@ -6,7 +6,6 @@ import numpy as np
 from fasteos.cli import options
 from fasteos.cli.display import print_fields, print_json
 from fasteos.cli.help import Command
-from fasteos.errors import FasteosError
 from fasteos.io.plotting import check_picture
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.guard import protect
@@ -70,10 +69,6 @@ def command(name: str | None, output: str | None, plot: str | None, states: tupl
     if states and not plot:
         raise click.UsageError("--states are drawn, so they need --plot FILE.")
     gas: Any = options.recipe(given | {"fluid": name or given["fluid"]}).load()
-    if not gas.is_mixture:
-        raise FasteosError(
-            f"{gas.fluid.name} is one fluid. Use `fasteos saturation`, or give a mixture such as R410A.mix."
-        )
     protect(gas.files, [output, plot])
     if plot:
         check_picture(plot)

@@ -6,6 +6,8 @@ from fasteos.cli import options
 from fasteos.cli.display import describe_range, number, print_fields, print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.io.plotting import check_picture
+from fasteos.loading import load, model_class
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.runtime.guard import protect
 
 
@@ -45,7 +47,7 @@ def _report(fit: Any) -> None:
 
 @click.command("fit", cls=Command, examples=["fit data.csv --model gma --fluid toluene -o fit.json"])
 @click.argument("data", nargs=-1)
-@click.option("--model", required=True, metavar="NAME", help="regularity, gma, kaplun, ir or mism.")
+@click.option("--model", required=True, metavar="NAME", help="regularity, gma, kaplun, ir, mism, or one of your own.")
 @click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")
 @options.fluid
 @options.molar_mass
@@ -63,6 +65,8 @@ def _report(fit: Any) -> None:
 @click.option("--uncertainty-unit", metavar="UNIT", help="% or a density unit. Default: the density's.")
 @click.option("--phase", type=click.Choice(["liquid", "vapor"]), help="Use only the rows of this phase.")
 @options.plot
+@options.plugin
+@options.model_option("set")
 @options.as_json
 @options.measuring
 def command(
@@ -88,7 +92,9 @@ def command(
 
     how = {"method": given["method"], "critical_conditions": given["critical_conditions"]}
     if data:
-        rows = options.measurements(data, given, [output, plot], bool(weighted))
+        is_explicit = not issubclass(model_class(model), EquationOfState)
+        start = load(given["fluid"], model) if is_explicit or getattr(model_class(model), "inputs", None) else None
+        rows = options.measurements(data, given, [output, plot], bool(weighted), start and start.fluid, start)
         fit = fitting.fit(
             rows.T,
             rows.P,
@@ -99,6 +105,7 @@ def command(
             phase=given["phase"],
             source=rows.source,
             **how,
+            **rows.inputs,
         )
     else:
         fit = fitting.fit_reference(given["fluid"], model, given["temperatures"], given["pressures"], **how)

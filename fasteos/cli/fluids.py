@@ -84,6 +84,7 @@ def _list_blends(names: list[str], as_json: bool) -> None:
 @click.command("fluids", cls=Command, examples=["fluids krypton"])
 @click.argument("name", required=False)
 @click.option("--blends", is_flag=True, help="List the named mixtures instead.")
+@options.plugin
 @options.as_json
 def command(name: str | None, blends: bool, as_json: bool) -> None:
     """List the fluids, or show one's constants and parameter sets."""

@@ -15,7 +15,7 @@ from fasteos.cli.help import Command
 @jobs.output(required=True)
 @jobs.job_options
 def command(**given: Any) -> None:
-    """Solve every pair of values from two axes.
+    """Solve every combination of the values of the axes.
 
     An axis is start:stop:count, with :log for even ratios; a list; or one value. Bare numbers are in SI units.
     """

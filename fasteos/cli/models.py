@@ -4,8 +4,8 @@ from fasteos.cli import options
 from fasteos.cli.display import print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.models import MIXTURE_MODELS, MODELS
-from fasteos.models.base_conditions import OF_BASE
-from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs, column_name
+from fasteos.properties import OF_BASE, OF_MIXTURES, PROPERTIES, Needs, column_name
+from fasteos.registry import each_model
 
 
 def _given_by(needs: Needs) -> str:
@@ -18,11 +18,13 @@ def _given_by(needs: Needs) -> str:
 
 
 @click.command("models", cls=Command, examples=["models"])
+@options.plugin
 @options.as_json
 def command(as_json: bool) -> None:
     """List the models and the properties."""
-    summaries = {name: model.summary for name, model in MODELS.items()} | MIXTURE_MODELS
+    summaries = {model.name: model.summary for model in each_model()} | MIXTURE_MODELS
     givers = {name: _given_by(each.needs) for name, each in PROPERTIES.items()} | dict.fromkeys(OF_MIXTURES, "mixtures")
+    givers["surface_tension"] = "every equation of state, where the fluid has a correlation"
     givers |= dict.fromkeys(OF_BASE, "every model of a gas")
     if as_json:
         print_json({"models": summaries, "properties": {name: column_name(name) for name in givers}})

@@ -9,7 +9,9 @@ import click
 from fasteos.batch.recipe import Recipe
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_range
+from fasteos.model_options import OF_MIXTURES, OPTIONS
 from fasteos.quantities import QUANTITIES
+from fasteos.registry import load_plugin
 from fasteos.runtime.guard import protect
 from fasteos.units import parse_quantity
 
@@ -48,35 +50,45 @@ def span(name: str) -> Parsed:
 
 
 fluid = click.option("--fluid", metavar="NAME", help="Name, formula or CAS number, or a mixture: methane=90,ethane=10.")
-molar_mass = click.option(
-    "--molar-mass", type=quantity("molar mass", None), help="Such as 86.18g/mol; replaces the fluid's."
+
+
+def model_option(name: str) -> Callable[..., Any]:
+    facts = OPTIONS[name]
+    return click.option(
+        f"--{name.replace('_', '-')}",
+        type=quantity(facts["dimension"], None) if facts["dimension"] else None,
+        metavar=facts["metavar"],
+        multiple=facts["repeats"],
+        help=facts["help"],
+    )
+
+
+def _load_plugins(context: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        load_plugin(path)
+
+
+plugin = click.option(
+    "--plugin",
+    metavar="FILE.py",
+    multiple=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_load_plugins,
+    help="A file that registers models of your own.",
 )
+molar_mass = model_option("molar_mass")
 threads = click.option("--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: every core.")
 props = click.option("--props", metavar="A,B", help="Properties to add; see `fasteos models`.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 plot = click.option("--plot", metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
-mixing = group(
-    click.option("--basis", metavar="mole|mass", help="Of a mixture's amounts. Default: mole."),
-    click.option(
-        "--c6-split", metavar="A/B/C", help="C6+ as hexane, heptane and octane. Default: 47.466/35.34/17.194."
-    ),
-    click.option(
-        "--assign", metavar="NAME=COMPONENT", multiple=True, help="Count a trace as another, such as C7+=nC8."
-    ),
-    click.option("--lab", metavar="COMPONENT=VALUE", multiple=True, help="What the analysis lacks, such as H2S=4ppm."),
-    click.option("--kij", metavar="A/B=VALUE", multiple=True, help="Of pr or srk, such as methane/CO2=0.1."),
-    click.option("--base", metavar="T,P", help="Base conditions of a gas. Default: 15C,101.325kPa."),
-)
+mixing = group(*map(model_option, (*OF_MIXTURES, "base")))
 model = group(
     click.option("--model", metavar="NAME", help="Default: the fluid's most accurate; see `fasteos models`."),
     click.option("--params", metavar="FILE|SET", help="A file from `fasteos fit`, or the name of a shipped set."),
-    click.option(
-        "--volume-shift", type=quantity("molar volume", None), help="Taken from a cubic's volume, such as -1.5cm3/mol."
-    ),
-    molar_mass,
-    click.option("--reference-state", metavar="IIR|ASHRAE|NBP", help="The zero of enthalpy and entropy."),
-    mixing,
+    plugin,
+    *map(model_option, OPTIONS),
 )
 solving = group(
     model,
@@ -129,12 +141,20 @@ def check_constants(given: Options) -> None:
 
 
 def measurements(
-    files: tuple[str, ...], given: Options, outputs: list[str | None], weighted: bool = False, known: Any = None
+    files: tuple[str, ...],
+    given: Options,
+    outputs: list[str | None],
+    weighted: bool = False,
+    known: Any = None,
+    model: Any = None,
 ) -> Any:
-    """Read the data of `fit` or `compare`, and say how it was read. `known` is the fluid if nothing else names it."""
+    """Read the data of `fit` or `compare`, and say how it was read. `known` is the fluid if nothing else names it.
+
+    The inputs that `model` has of its own are read too.
+    """
     from fasteos.fitting.measurements import read_measurements
 
-    data = read_measurements(list(files), given, weighted, known)
+    data = read_measurements(list(files), given, weighted, known, model)
     protect(data.files, outputs)
     for note in data.notes:
         click.echo(note, err=True)

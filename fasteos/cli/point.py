@@ -1,3 +1,4 @@
+import contextlib
 import math
 import re
 from typing import Any
@@ -10,27 +11,45 @@ from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.models.known_error import known_error
 from fasteos.models.reference_states import reference_state_of
-from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, find_quantity, output_units
+from fasteos.quantities import QUANTITIES, Quantity, find_quantity, output_units
 from fasteos.status import Phase, Status
 
 EXAMPLE = "as in: fasteos point CO2 300K 100bar"
 
 
-def _split(words: tuple[str, ...], fluid: str | None) -> tuple[str | None, dict[Quantity, str]]:
-    """The fluid, and the text of each input. Those without a name are the temperature and the pressure."""
+def _is_an_input(word: str) -> bool:
+    """Return whether a word is a temperature or a named value, and so no fluid."""
+    with contextlib.suppress(FasteosError):
+        return bool(re.fullmatch(r"\w+=[^,]*", word) or QUANTITIES["T"].parse(word))
+    return False
+
+
+def _split(words: tuple[str, ...], given: dict[str, Any]) -> tuple[str | None, tuple[str, ...]]:
+    """Return the fluid, and the words of the inputs."""
     if unknown := next((word for word in words if word.startswith("--")), None):
         raise click.NoSuchOption(unknown)
+    fluid = given["fluid"]
     if len(words) == 2 and not fluid and not re.match(r"[-+−.\d]|\w+=[^,]*$", words[0]):
         raise click.UsageError(f"A state needs two quantities, and {words[1]} is one. Give another, {EXAMPLE}")
-    if len(words) not in (2, 3) or (len(words) == 3 and fluid):
+    may_lack_fluid = given["params"] or given["table"] or given["model"]
+    if len(words) > 2 and not fluid and not (may_lack_fluid and "=" in words[-1] and _is_an_input(words[0])):
+        fluid, words = words[0], words[1:]
+    if len(words) < 2 or sum("=" not in word for word in words) > 2:
         raise click.UsageError(f"Give a fluid, a temperature and a pressure, {EXAMPLE}")
-    pairs = [word.rpartition("=") for word in words[-2:]]
-    named = [name and find_quantity(name, STATE_VARIABLES) for name, _, _ in pairs]
+    return fluid, words
+
+
+def _texts(words: tuple[str, ...], quantities: tuple[Quantity, ...]) -> dict[Quantity, str]:
+    """Return the text of each input. Those without a name are the temperature and the pressure."""
+    pairs = [word.rpartition("=") for word in words]
+    named = [name and find_quantity(name, quantities) for name, _, _ in pairs]
     unnamed = (each for each in (QUANTITIES["T"], QUANTITIES["P"]) if each not in named)
-    texts = {quantity or next(unnamed): text for quantity, (_, _, text) in zip(named, pairs, strict=True)}
-    if len(texts) < 2:
+    texts = {
+        quantity or next(unnamed, QUANTITIES["P"]): text for quantity, (_, _, text) in zip(named, pairs, strict=True)
+    }
+    if len(texts) < len(words):
         raise click.UsageError(f"Give two different quantities, {EXAMPLE}")
-    return words[0] if len(words) == 3 else fluid, texts
+    return texts
 
 
 # Unknown options are let through, so that -40C is a temperature.
@@ -57,14 +76,14 @@ def command(state: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """
     from fasteos.batch.request import Request
 
-    fluid, texts = _split(state, given["fluid"])
+    fluid, words = _split(state, given)
     calculator = options.recipe(given | {"fluid": fluid}).load()
-    molar_mass = calculator.fluid.molar_mass
+    texts, molar_mass = _texts(words, calculator.input_quantities), calculator.fluid.molar_mass
     inputs = {
         each.name: options.Parsed("value", lambda text, each=each: each.parse(text, molar_mass))(text)  # type: ignore[misc]
         for each, text in texts.items()
     }
-    request = Request.of(given["props"], given["phase"], list(inputs))
+    request = Request.of(given["props"], given["phase"], list(inputs), calculator)
     result = request.result(calculator, inputs)
     values = {name: inputs[name] for name in request.given} | {name: result[name] for name in request.outputs}
     chosen = output_units((QUANTITIES[name] for name in values), given["out_unit"], molar_mass)

@@ -19,12 +19,11 @@ from fasteos.cli.help import Command
 @click.argument("inputs", nargs=-1, required=True)
 @jobs.output(required=False)
 @jobs.job_options
-@click.option("--given", metavar="A,B", help="The two inputs, such as P,enthalpy. Default: T,P.")
+@click.option("--given", metavar="A,B", help="The inputs, such as P,enthalpy or T,P,density. Default: T,P.")
 @click.option("--fluid-col", metavar="NAME", help="Take each row's fluid from this column.")
 @click.option("--composition", is_flag=True, help="Take each row's mixture from its gas analysis.")
 @click.option("-T", "T", metavar="VALUE", help="One temperature for every row, such as 20C.")
 @click.option("-P", "P", metavar="VALUE", help="One pressure for every row, such as 1atm.")
-@click.option("--set", metavar="QUANTITY=VALUE", multiple=True, help="One value of any input, for every row.")
 @options.reading
 @click.option(
     "--barometer", metavar="VALUE|HEADER", help="What gauge pressures are over, such as 84kPa. Default: 1atm."

@@ -36,8 +36,7 @@ def command(name: str | None, T: str | None, P: str | None, output: str | None, 
     if (T and P) or (name and given["fluid"]):
         raise click.UsageError("Give one fluid, and one of -T and -P.")
     model: Any = options.recipe(given | {"fluid": name or given["fluid"]}).load()
-    if model.is_mixture:
-        model.saturation()
+    model.require_coexistence()
     protect(model.files, [output, plot])
     if plot:
         check_picture(plot)

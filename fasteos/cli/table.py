@@ -128,6 +128,7 @@ def build(output: str, tolerance: float, as_json: bool, plot: str | None, **give
 @command.command(cls=Command, examples=["table info h2.table --plot h2.png"])
 @click.argument("file")
 @options.plot
+@options.plugin
 @options.as_json
 def info(file: str, plot: str | None, as_json: bool) -> None:
     """Show a table's model, range, size and measured error."""
@@ -148,6 +149,7 @@ def info(file: str, plot: str | None, as_json: bool) -> None:
 @click.option(
     "--resolution", type=options.Parsed("NTxNP", _shape), help="Temperatures by pressures, instead of a tolerance."
 )
+@options.plugin
 @options.as_json
 def export(file: str, kind: str, output: str, tolerance: float, as_json: bool, **given: Any) -> None:
     """Write a table for a simulator, and show the error that it will have there."""

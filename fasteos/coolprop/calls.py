@@ -10,9 +10,9 @@ from fasteos.calculator import Flash
 from fasteos.coolprop.keys import CONSTANTS, INPUTS, OUTPUTS, PHASE_NAMES, constant, find_output
 from fasteos.errors import FasteosError
 from fasteos.loading import cached_load
+from fasteos.model import Model
 from fasteos.models.reference_states import state_name
 from fasteos.runtime.arrays import flatten
-from fasteos.solvers.base import Model
 from fasteos.solvers.block import melting_pressure
 from fasteos.status import Phase, Status
 
@@ -59,7 +59,7 @@ def _flash(model: Model, given: dict[str, Any], props: list[str]) -> tuple[Flash
         name, _, imposed = key.strip().lower().partition("|")
         if name not in INPUTS or (imposed and imposed.removeprefix("phase_") not in IMPOSED):
             raise FasteosError(f"The input {key!r} is not offered by fasteos.coolprop.")
-        state[INPUTS[name][0]] = values / model.equation.limits.molar_mass ** INPUTS[name][1]
+        state[INPUTS[name][0]] = values / model.limits.molar_mass ** INPUTS[name][1]
         phase = IMPOSED[imposed.removeprefix("phase_")] if imposed else phase
     obeyed = state.keys() in ({"T", "P"}, {"T", "density"})
     found = model.flash(**state, props=props, phase=phase if obeyed else "stable")

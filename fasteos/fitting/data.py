@@ -1,14 +1,15 @@
 """The states that an equation is fitted to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.model import Model
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.runtime.arrays import Floats
-from fasteos.solvers.base import Model
 from fasteos.status import LIQUID, VAPOR
 
 ISOTHERM_WIDTH = 0.2  # K: temperatures this close are one isotherm
@@ -23,10 +24,12 @@ class Data:
     row: Any  # each state's row in the input, from 1
     slope: Floats | None = None  # d(rho Z)/drho, if a reference equation gives it
     saturation: Floats | None = None  # rows of T, P and both densities, likewise
+    inputs: dict[str, Floats] = field(default_factory=dict)  # those that the model has of its own
 
     def __getitem__(self, rows: Any) -> "Data":
         columns = {name: getattr(self, name) for name in ("T", "P", "density", "weight", "row", "slope")}
-        return replace(self, **{name: column[rows] for name, column in columns.items() if column is not None})
+        chosen = {name: column[rows] for name, column in columns.items() if column is not None}
+        return replace(self, **chosen, inputs={name: column[rows] for name, column in self.inputs.items()})
 
     def __len__(self) -> int:
         return self.T.size
@@ -58,6 +61,9 @@ class Data:
 
     def deviations(self, model: Model) -> Floats:
         """Calculated over given density, less 1, on each state's own branch. NaN where that has no root."""
+        if not isinstance(model, EquationOfState):
+            density = model.density(self.T, self.P, threads=1, **self.inputs)  # type: ignore[arg-type]
+            return density / (self.density * (model.fluid.molar_mass or 1.0)) - 1
         result = np.empty(len(self))
         vapor = (
             self.is_vapor(model.fluid)

@@ -20,12 +20,14 @@ from fasteos.io.input import Input
 from fasteos.io.merging import is_text
 from fasteos.io.numbers import to_floats
 from fasteos.io.options import ReadOptions, Wanted, wanted_columns
+from fasteos.io.own_inputs import OwnInputs
 from fasteos.io.reader import Span
 from fasteos.io.sample import Sample
 from fasteos.io.source import Source
-from fasteos.quantities import QUANTITIES, Quantity
+from fasteos.loading import find_fluid
+from fasteos.model import Model
+from fasteos.quantities import QUANTITIES, Quantity, assignments, find_quantity
 from fasteos.runtime.arrays import Floats
-from fasteos.solvers.base import Model
 from fasteos.wording import list_names
 
 MOST_ROWS = 5_000_000
@@ -58,6 +60,7 @@ class Measurements:
     source: str
     notes: list[str]
     files: list[str]
+    inputs: dict[str, Floats]  # those that the model has of its own
 
 
 def _archived_fluid(archive: ArchiveReader) -> Fluid | None:
@@ -72,7 +75,7 @@ def _archived_fluid(archive: ArchiveReader) -> Fluid | None:
 def _fluid(
     name: str | None, molar_mass: float | None, archive: ArchiveReader | None, known: Fluid | None, notes: list[str]
 ) -> Fluid:
-    fluid = catalogue.find(name) if name else None
+    fluid = find_fluid(name) if name else None
     if archive:
         stated = _archived_fluid(archive)
         if fluid and stated and fluid != stated:
@@ -84,7 +87,7 @@ def _fluid(
             )
         fluid = stated or fluid or Fluid(archive.substance, molar_mass=archive.molar_mass)
     fluid = fluid or known or Fluid("unnamed fluid")
-    if not (molar_mass or fluid.molar_mass):
+    if not (molar_mass or fluid.molar_mass or known):
         raise FasteosError(
             "The fluid is not known from the file. Give --fluid NAME, or --molar-mass (such as 86.18g/mol)."
         )
@@ -150,14 +153,18 @@ def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str
     return keep.to_numpy()
 
 
-def _mass_density(values: Floats, kind: str, T: Floats, P: Floats, molar_mass: float) -> Floats:
+def _mass_density(values: Floats, kind: str, T: Floats, P: Floats, molar_mass: float | None) -> Floats:
+    if molar_mass is None:
+        if kind == "z" or kind.startswith("molar"):
+            raise FasteosError("These densities are molar, and the fluid has no molar mass. Give `molar_mass=`.")
+        molar_mass = 1.0
     if kind == "z":
         return P * molar_mass / (values * Model.gas_constant * T)
     return (1 / values if kind.endswith("volume") else values) * (molar_mass if kind.startswith("molar") else 1.0)
 
 
-def _read_input(each: Input, selection: Selection, molar_mass: float, notes: list[str]) -> Floats:
-    """Rows of T, P, density and uncertainty."""
+def _read_input(each: Input, selection: Selection, molar_mass: float | None, notes: list[str]) -> Floats:
+    """Return rows of T, P, density and uncertainty, and then those of any other input."""
     reader, origin = each.reader, each.reader.origin
     headers = {
         name: text if may_hold_numbers(reader.schema.field(name).type) else "" for name, text in reader.headers.items()
@@ -179,7 +186,8 @@ def _read_input(each: Input, selection: Selection, molar_mass: float, notes: lis
             if may_hold_numbers(field.type) or any(text.startswith(f"{field.name}=") for text in selection.where)
         }
     )
-    T, P = (np.concatenate([chunk.columns[name] for chunk in chunks]) for name in ("T", "P"))
+    state = {name: np.concatenate([chunk.columns[name] for chunk in chunks]) for name in chunks[0].columns}
+    T, P = state["T"], state["P"]
 
     def numbers(column: Column) -> Floats:
         each.check_type(column)
@@ -194,7 +202,7 @@ def _read_input(each: Input, selection: Selection, molar_mass: float, notes: lis
     notes.append(f"Read {'; '.join(column.describe() for column in each.columns) or 'no state'}.")
     notes += [*reader.remarks, *(note for chunk in chunks for note in chunk.notes)]
     for column in each.columns:
-        notes += implausible(column, thinned(T if column.quantity.name == "T" else P), None)
+        notes += implausible(column, thinned(state[column.quantity.name]), None)
     with np.errstate(all="ignore"):
         values = numbers(quantity)
         values = np.where(_selected(frame, np.isfinite(T + P + values), selection, origin, notes), values, np.nan)
@@ -207,17 +215,27 @@ def _read_input(each: Input, selection: Selection, molar_mass: float, notes: lis
                     f"The uncertainty in {column.name!r} must be in percent, or of the same kind as {quantity.name!r}."
                 )
             relative = numbers(column) / (1.0 if column.unit.kind == "relative" else values)
-        return np.array([T, P, density, relative * density])
+        return np.array(
+            [T, P, density, relative * density, *(state[name] for name in sorted(state.keys() - {"T", "P"}))]
+        )
 
 
 def read_measurements(
-    names: list[str], given: Mapping[str, Any], weighted: bool = False, known: Fluid | None = None
+    names: list[str],
+    given: Mapping[str, Any],
+    weighted: bool = False,
+    known: Fluid | None = None,
+    model: Model | None = None,
 ) -> Measurements:
     """`given` are the options of `fit` or `compare`. `known` is the fluid if neither they nor the file name one."""
-    state = QUANTITIES["T"], QUANTITIES["P"]
+    values = assignments(given.get("set"), "`set=`")
+    mentioned = [*assignments(given["col"], "`col=`"), *assignments(given["unit"], "`unit=`"), *values]
+    own = OwnInputs(model, None, mentioned) if model else None
+    state = [QUANTITIES[name] for name in (own.named if own else ("T", "P"))]
     wanted = wanted_columns((*state, DENSITY, UNCERTAINTY), given["col"], given["unit"], given)
-    texts = dict(zip(state, (given.get("temperatures"), given.get("pressures")), strict=True))
-    constants = {each: each.parse(text) for each, text in texts.items() if text}
+    texts = values | {"T": given.get("temperatures"), "P": given.get("pressures")}
+    constants = {find_quantity(name, state): text for name, text in texts.items() if text}
+    constants = {each: each.parse(text) for each, text in constants.items()}
     options = ReadOptions(
         {each: wanted[each] for each in state if each not in constants},
         *(given[key] for key in ("encoding", "decimal", "sheet", "block")),
@@ -226,7 +244,7 @@ def read_measurements(
     selection = Selection(
         wanted[DENSITY], wanted[UNCERTAINTY] if weighted else None, given["where"], bool(given["fluid"])
     )
-    sources = [Source.open([name], options, constants=constants) for name in names]
+    sources = [Source.open([name], options, constants=constants, more=own.columns if own else None) for name in names]
     inputs, notes = (
         [each for source in sources for each in source.inputs],
         [note for source in sources for note in source.notes],
@@ -244,11 +262,20 @@ def read_measurements(
         known,
         notes,
     )
-    T, P, density, uncertainty = np.hstack(
-        [_read_input(each, selection, fluid.require("molar_mass")[0], notes) for each in inputs]
+    others = sorted(set(own.in_source(*sources)) - {"T", "P"}) if own else []
+    T, P, density, uncertainty, *columns = np.hstack(
+        [_read_input(each, selection, fluid.molar_mass, notes) for each in inputs]
     )
     cited = "; ".join(getattr(each.reader, "citation", "") or os.path.basename(each.reader.origin) for each in inputs)
     files = [each.reader.origin if each.reader.repeatable else "-" for each in inputs]
     return Measurements(
-        T, P, density, uncertainty if weighted else None, fluid, cited, list(dict.fromkeys(notes)), files
+        T,
+        P,
+        density,
+        uncertainty if weighted else None,
+        fluid,
+        cited,
+        list(dict.fromkeys(notes)),
+        files,
+        dict(zip(others, columns, strict=True)),
     )

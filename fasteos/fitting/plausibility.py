@@ -27,12 +27,11 @@ def reference_distance(fluid: Fluid, data: Data) -> float | None:
     return float(100 * np.nanmean(abs(1 / ratio - 1))) if np.isfinite(ratio).any() else None
 
 
-def warnings(model: str, fluid: Fluid, data: Data, distance: float | None) -> Iterator[str]:
+def warnings(needs_pressures: bool, fluid: Fluid, data: Data, distance: float | None) -> Iterator[str]:
     if len(data) < 2:
         return
     span = NARROW_PRESSURES if not data.is_vapor(fluid).all() else 0.05 * data.P.max()
-    # mism has two constants, which its paper takes from one isobar.
-    if np.ptp(data.P) < span and model != "mism":
+    if np.ptp(data.P) < span and needs_pressures:
         yield (
             f"The data are all at or near one pressure, {np.median(data.P) / 1e6:.4g} MPa, so they cannot show how "
             "density changes with pressure. A fit to them is no good at any other: add rows over a range of pressures."

@@ -14,20 +14,18 @@ from fasteos.errors import FasteosError
 from fasteos.fitting import plausibility, sampling
 from fasteos.fitting.data import Data, name_rows
 from fasteos.fitting.deviation import summarise
-from fasteos.fitting.kaplun import fit_kaplun, kaplun_constants
-from fasteos.fitting.mism import fit_mism, mism_constants
-from fasteos.fitting.series import SERIES, fit_direct, fit_isotherms, fit_two_step
-from fasteos.fitting.soundness import UnsoundFit, check_roots
+from fasteos.fitting.fitters import fitter_of
+from fasteos.fitting.series import fit_isotherms
+from fasteos.fitting.soundness import UnsoundFit
 from fasteos.fluid import Fluid
 from fasteos.loading import find_fluid, load, model_class
+from fasteos.model import Model
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import FITTED_TO_MEASUREMENTS, FITTED_TO_REFERENCE, ParameterSet
 from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats, flatten
-from fasteos.solvers.base import Model
 from fasteos.status import LIQUID, STABLE, phase_request
 
-# How many temperatures each equation needs, and how many constants it has.
-FITTABLE = {"regularity": (3, 6), "gma": (3, 6), "kaplun": (5, 10), "ir": (3, 9), "mism": (2, 2)}
 FOLDS = 5
 WARMER_STARTS = 12
 
@@ -56,41 +54,7 @@ class Fit:
         """Draw the linearised isotherms and the deviations."""
         from fasteos.fitting.plot import plot_fit
 
-        plot_fit(self.model, self.data, self.deviations, path)
-
-
-def _method(model: str, method: str, critical_conditions: bool) -> Callable[[ParameterSet, Data], ParameterSet]:
-    if model not in FITTABLE:
-        shift = " A cubic's one adjustable constant is given with --volume-shift." * (
-            model in ("pr", "srk", "rk", "vdw")
-        )
-        raise FasteosError(f"{model} has no constants to fit. Choose from: {', '.join(FITTABLE)}.{shift}")
-    if method not in ("direct", "two-step"):
-        raise FasteosError(f"Unknown method {method!r}. Choose direct or two-step.")
-    if method == "two-step" and model not in SERIES:
-        raise FasteosError(f"The two-step method is for {', '.join(SERIES)} only.")
-    if critical_conditions and model != "kaplun":
-        raise FasteosError("The critical conditions are for kaplun only.")
-    if model == "kaplun":
-        return lambda template, data: fit_kaplun(template, data, critical_conditions)
-    return fit_mism if model == "mism" else fit_two_step if method == "two-step" else fit_direct
-
-
-def _fixed_values(template: ParameterSet, data: Data, gas_constant: float) -> dict[str, Any]:
-    """The parameters that are not fitted. This is also where data of the wrong phase are refused."""
-    if template.model == "kaplun":
-        return kaplun_constants(template, data, gas_constant)
-    if template.model == "mism":
-        return mism_constants(template.fluid)
-    if template.model == "ir" and data.looks_like_gas():
-        return {"phase": "gas", "highest_density_mol_m3": float(data.density.max())}
-    if (vapor := data.is_vapor(template.fluid)).any():
-        advice = "Fit ir or kaplun instead" if vapor.all() else "Remove them, or add --phase liquid to leave them out"
-        raise FasteosError(
-            f"This {template.model} fit is for a liquid, and the data have vapour at "
-            f"{name_rows(data.row[vapor])}. {advice}."
-        )
-    return {"phase": "liquid", "highest_density_mol_m3": float(data.density.max())} if template.model == "ir" else {}
+        plot_fit(self.model, fitter_of(self.model.name), self.data, self.deviations, path)
 
 
 def _cross_validated(
@@ -102,7 +66,9 @@ def _cross_validated(
     for index in range(FOLDS):
         try:
             fitted = method(template, data[fold != index])
-            deviations[fold == index] = data.deviations(model_class(fitted.model)(fitted))[fold == index]
+            deviations[fold == index] = data.deviations(model_class(fitted.model).from_parameters(fitted))[
+                fold == index
+            ]
         except FasteosError:
             return None
     return summarise(deviations)["aad_percent"]
@@ -124,16 +90,19 @@ def fit_data(
     gas_constant: float = Model.gas_constant,
 ) -> Fit:
     """Fit the template's model. Its range, unless it has one, becomes that of the data."""
-    solve = _method(template.model, method, critical_conditions)
-    data.require(template.model, *FITTABLE[template.model])
+    fitter = fitter_of(template.model)
+    solve = fitter.method(method, critical_conditions)
+    data.require(template.model, fitter.temperatures, fitter.constants)
     spanned = {
         "temperature_K": [float(data.T.min()), float(data.T.max())],
         "pressure_Pa": [float(data.P.min()), float(data.P.max())],
-    }
-    template = replace(template, values=_fixed_values(template, data, gas_constant), range=spanned | template.range)
+    } | {name: [float(values.min()), float(values.max())] for name, values in data.inputs.items()}
+    template = replace(
+        template, values=fitter.fixed_values(template, data, gas_constant), range=spanned | template.range
+    )
     fitted = solve(template, data)
-    model = model_class(fitted.model)(fitted)
-    check_roots(model, data)
+    model = model_class(fitted.model).from_parameters(fitted)
+    fitter.check(model, data)
     deviations = data.deviations(model)
     statistics = {
         "rows": len(data),
@@ -146,7 +115,7 @@ def fit_data(
         statistics["outlier_rows"] = _outliers(data, deviations)
     if method == "two-step":
         statistics["isotherms"] = fit_isotherms(template.model, data)
-    return Fit(model_class(fitted.model)(replace(fitted, statistics=statistics)), data, deviations)
+    return Fit(model_class(fitted.model).from_parameters(replace(fitted, statistics=statistics)), data, deviations)
 
 
 def fit(
@@ -162,40 +131,49 @@ def fit(
     critical_conditions: bool = False,
     phase: str | None = None,
     source: str = "",
+    **inputs: ArrayLike,
 ) -> Fit:
     """Fit `model` to measurements in K, Pa and kg/m3. Give a fluid, or just its molar mass in kg/mol.
 
     `uncertainty` (kg/m3) weights the rows. `phase` keeps only the liquid or the vapour rows. Rows with a
     missing value are left out, and counted in the statistics. `method` is "direct" or "two-step".
+    `inputs` are those that the model has of its own.
     """
-    fluid = Fluid("unnamed fluid") if fluid is None else find_fluid(fluid)
+    kind = model_class(model)
+    fluid = (kind.own_fluid() or Fluid("unnamed fluid")) if fluid is None else find_fluid(fluid)
     fluid = replace(fluid, molar_mass=molar_mass or fluid.molar_mass)
-    if fluid.molar_mass is None:
-        raise FasteosError(
-            "A fit needs the molar mass. Give --molar-mass or --fluid (molar_mass= or fluid= in Python)."
-        )
+    if fluid.molar_mass is None and issubclass(kind, EquationOfState):
+        raise FasteosError("A fit needs the molar mass. Give `molar_mass=` or `fluid=`.")
     if uncertainty is not None and method == "two-step":
         raise FasteosError("The two-step method is unweighted. Leave out the uncertainty, or use the direct method.")
-    name = model_class(model).name
+    name, fitter = kind.name, fitter_of(model)
     given = zip(
         ("T", "P", "density", "density"), (T, P, density, density if uncertainty is None else uncertainty), strict=True
     )
-    (T, P, density, spread), _ = flatten(*(QUANTITIES[key].in_si(values, fluid.molar_mass) for key, values in given))
+    if unknown := inputs.keys() - {*getattr(kind, "inputs", ())}:
+        raise FasteosError(f"The {name} model has no input {min(unknown)!r}.")
+    columns = [QUANTITIES[key].in_si(values, fluid.molar_mass) for key, values in given]
+    (T, P, density, spread, *own), _ = flatten(*columns, *inputs.values())
     lowest_pressure = -math.inf if model_class(model).liquid_only else 0.0
-    usable = np.isfinite([T, P, density]).all(axis=0) & (T > 0) & (lowest_pressure < P) & (density > 0)
+    usable = np.isfinite([T, P, density, *own]).all(axis=0) & (T > 0) & (lowest_pressure < P) & (density > 0)
     rows = np.flatnonzero(usable)
     if (unweighted := rows[~(np.isfinite(spread[rows]) & (spread[rows] > 0))]).size:
         raise FasteosError(f"The uncertainty must be a positive number, and is not at {name_rows(unweighted + 1)}.")
     weight = density[rows] / spread[rows]
     data = Data(
-        T[rows], P[rows], density[rows] / fluid.molar_mass, weight / (np.median(weight) if rows.size else 1), rows + 1
+        T[rows],
+        P[rows],
+        density[rows] / (fluid.molar_mass or 1.0),
+        weight / (np.median(weight) if rows.size else 1),
+        rows + 1,
+        inputs={key: values[rows] for key, values in zip(inputs, own, strict=True)},
     )
     if phase and rows.size and (request := phase_request(phase)) != STABLE:
         data = data[data.is_vapor(fluid) != (request == LIQUID)]
     template = ParameterSet(name, fluid, {}, name="fit", origin=FITTED_TO_MEASUREMENTS, source=source)
-    _method(name, method, critical_conditions)
+    fitter.method(method, critical_conditions)
     distance = plausibility.reference_distance(fluid, data)
-    warnings = list(plausibility.warnings(name, fluid, data, distance))
+    warnings = list(plausibility.warnings(fitter.needs_pressures, fluid, data, distance))
     try:
         result = fit_data(template, data, method, critical_conditions)
         if missed := plausibility.missed_data(data, result.deviations, result.model.liquid_only):
@@ -214,6 +192,13 @@ def fit(
     return result
 
 
+def default_range(reference: Model, model: str) -> tuple[sampling.Span, sampling.Span]:
+    """Return the temperatures and pressures that an equation is meant for, within the reference equation's."""
+    stated = reference.parameters.range
+    T, (lowest, highest) = fitter_of(model).usual_range(*reference.pseudo_critical_point, *stated["temperature_K"])
+    return T, (lowest, min(highest, stated["pressure_Pa"][1]))
+
+
 def fit_reference(
     fluid: str | Fluid,
     model: str,
@@ -225,8 +210,9 @@ def fit_reference(
 ) -> Fit:
     """Fit `model` to the fluid's reference equation, between these temperatures (K) and pressures (Pa)."""
     reference, name = load(fluid, "reference"), model_class(model).name
-    _method(name, method, critical_conditions)
-    usual_T, usual_P = sampling.default_range(reference, name)
+    fitter_of(name).method(method, critical_conditions)
+    assert isinstance(reference, EquationOfState)
+    usual_T, usual_P = default_range(reference, name)
     # Some equations cannot reach the triple point of some fluids, so a range that we chose may start warmer.
     for step in range(1 if T else WARMER_STARTS):
         warming = 0.02 * step * (usual_T[1] - usual_T[0])
@@ -240,7 +226,7 @@ def fit_reference(
 
 
 def _fit_range(
-    reference: Model, name: str, T: sampling.Span, P: sampling.Span, method: str, critical_conditions: bool
+    reference: EquationOfState, name: str, T: sampling.Span, P: sampling.Span, method: str, critical_conditions: bool
 ) -> Fit:
     if not (0 < T[0] < T[1] and 0 <= P[0] < P[1]):
         raise FasteosError("Each range must rise from its first value to its second, and not be negative.")
@@ -252,9 +238,9 @@ def _fit_range(
         raise FasteosError(
             f"For {name}, the temperatures of {reference.fluid.name} must reach into {coldest:g} to {hottest:g} K."
         )
-    grids: dict[str, Any] = {"kaplun": sampling.whole_surface, "ir": sampling.gas_grid}
-    data = grids.get(name, sampling.liquid_grid)(reference, T, P)
-    data.require(name, *FITTABLE[name])
+    fitter = fitter_of(name)
+    data = fitter.sample(reference, T, P)
+    data.require(name, fitter.temperatures, fitter.constants)
     # The range asked for stands where the states fill it, and is cut back where the reference ends first.
     spanned = {
         "temperature_K": [max(T[0], coldest), float(data.T.max())],

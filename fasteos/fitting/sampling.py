@@ -4,34 +4,23 @@ import numpy as np
 
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.kaplun import CRITICAL_DENSITIES, CRITICAL_TEMPERATURES
 from fasteos.runtime.arrays import Floats
-from fasteos.solvers.base import Model
 from fasteos.solvers.block import melting_pressure
 from fasteos.status import Phase, Status
 
 Span = tuple[float, float]
 
 
-def default_range(reference: Model, model: str) -> tuple[Span, Span]:
-    """The temperatures and pressures that each equation is meant for."""
-    Tc, Pc = reference.fluid.require("Tc", "Pc")
-    (coldest, hottest), (_, highest) = (reference.parameters.range[key] for key in ("temperature_K", "pressure_Pa"))
-    if model == "kaplun":
-        return (coldest, min(3 * Tc, hottest)), (0.0, min(50e6, highest))
-    if model == "ir":
-        return (min(1.3 * Tc, 0.9 * hottest), min(2.4 * Tc, hottest)), (0.02 * Pc, min(8 * Pc, highest))
-    if model == "mism":
-        return (max(coldest, 0.55 * Tc), max(0.85 * Tc, (coldest + Tc) / 2)), (0.0, min(20e6, highest))
-    return (coldest, max(0.9 * Tc, (coldest + Tc) / 2)), (0.0, min(100e6, 25 * Pc, highest))
-
-
-def _data(reference: Model, T: Floats, P: Floats, density: Floats, saturation: Floats | None = None) -> Data:
+def _data(reference: EquationOfState, T: Floats, P: Floats, density: Floats, saturation: Floats | None = None) -> Data:
     _, z, change = reference.equation.derivatives(T, density)
     return Data(T, P, density, np.ones(T.size), np.arange(1, T.size + 1), 1 + z + change, saturation)
 
 
-def liquid_grid(reference: Model, temperatures: Span, pressures: Span, shape: tuple[int, int] = (25, 24)) -> Data:
+def liquid_grid(
+    reference: EquationOfState, temperatures: Span, pressures: Span, shape: tuple[int, int] = (25, 24)
+) -> Data:
     """Even isotherms, each with even pressures from 1.02 of saturation to 0.99 of melting at most."""
     T = np.linspace(*temperatures, shape[0])
     low = np.fmax(pressures[0], 1.02 * reference.saturation(T).pressure)
@@ -40,7 +29,7 @@ def liquid_grid(reference: Model, temperatures: Span, pressures: Span, shape: tu
     return _single_phase(reference, np.broadcast_to(T[low < high, None], P.shape).ravel(), P.ravel(), liquid=True)
 
 
-def _single_phase(reference: Model, T: Floats, P: Floats, liquid: bool) -> Data:
+def _single_phase(reference: EquationOfState, T: Floats, P: Floats, liquid: bool) -> Data:
     result = reference.solve(T, P, ["molar_density"])
     dense = result["molar_density"] > reference.fluid.critical_density
     keep = (result.status == Status.OK) & (dense if liquid else result.phase != Phase.LIQUID)
@@ -51,12 +40,12 @@ def _single_phase(reference: Model, T: Floats, P: Floats, liquid: bool) -> Data:
     return _data(reference, T[keep], P[keep], result["molar_density"][keep])
 
 
-def gas_grid(reference: Model, temperatures: Span, pressures: Span) -> Data:
+def gas_grid(reference: EquationOfState, temperatures: Span, pressures: Span) -> Data:
     T, P = np.meshgrid(np.linspace(*temperatures, 21), np.linspace(*pressures, 30))
     return _single_phase(reference, T.ravel(), P.ravel(), liquid=False)
 
 
-def whole_surface(reference: Model, temperatures: Span, pressures: Span, seed: int | None = None) -> Data:
+def whole_surface(reference: EquationOfState, temperatures: Span, pressures: Span, seed: int | None = None) -> Data:
     """One-phase states even in 1/T and density, without the critical region. A seed makes them random."""
     Tc, rho_c, molar_mass = reference.fluid.require("Tc", "critical_density", "molar_mass")
     low, high = temperatures

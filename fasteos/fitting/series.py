@@ -68,7 +68,7 @@ def fit_direct(template: ParameterSet, data: Data) -> ParameterSet:
     best, lowest = series.with_constants(template, constants), np.inf
     for _ in range(5):
         trial = series.with_constants(template, constants)
-        deviations = data.deviations(model_class(trial.model)(trial))
+        deviations = data.deviations(model_class(trial.model).from_parameters(trial))
         if not (squares := np.sum((data.weight * deviations) ** 2)) < lowest:
             break
         best, lowest = trial, squares

@@ -1,12 +1,13 @@
 """Looks for false and missing roots over a fitted range, before the fit is accepted."""
 
+from typing import Any
+
 import numpy as np
 
 from fasteos.errors import FasteosError
 from fasteos.fitting.data import Data, name_rows
 from fasteos.loading import load
-from fasteos.solvers.base import Model
-from fasteos.solvers.two_phase import TwoPhaseModel
+from fasteos.model import Model
 from fasteos.status import Status
 
 
@@ -19,10 +20,9 @@ class UnsoundFit(FasteosError):
         super().__init__(f"The {model.name} fit is not usable: {fault}. {advice}")
 
 
-def check_roots(model: Model, data: Data) -> None:
-    # kaplun's pressure peaks near the triple-point density, and may do so just short of a few states.
-    # Those come back flagged, so they are no false roots.
-    if (lost := np.isnan(data.deviations(model))).mean() > (0.025 if model.name == "kaplun" else 0):
+def check_roots(model: Any, data: Data, may_lose: float = 0.0, needs_lowest_pressure: bool = False) -> None:
+    """Refuse an equation of state that has no root for more than the share `may_lose` of the data, or a false one."""
+    if (lost := np.isnan(data.deviations(model))).mean() > may_lose:
         raise UnsoundFit(model, f"it has no root at {name_rows(data.row[lost])}")
     if model.fluid.molar_mass is None:  # any will do, as only molar densities are compared
         model = load(params=model.parameters, molar_mass=1.0)
@@ -40,7 +40,7 @@ def check_roots(model: Model, data: Data) -> None:
         density = top[:, None] * np.linspace(0.002, 1, 500)
         _, z, change = model.equation.derivatives(T[:, None], density)
         falling = 1 + z + change <= 0
-        if isinstance(model, TwoPhaseModel):
+        if model.has_two_phases:
             _, liquid, vapor = (np.reshape(each, (-1, 1)) for each in model.saturation(T))
             looped = T[:, None] < model.critical_point.temperature
             mass = density * model.equation.limits.molar_mass
@@ -50,7 +50,7 @@ def check_roots(model: Model, data: Data) -> None:
         elif model.fluid.Tc:
             falling &= T[:, None] > model.fluid.Tc
         faulty, fault = falling.any(axis=1), "an isotherm has a false loop"
-        if model.name == "ir":
+        if needs_lowest_pressure:
             faulty |= model.solve(T, data.P.min()).status == Status.OUT_OF_RANGE
     if faulty.any():
         raise UnsoundFit(model, f"{fault} between {T[faulty].min():.5g} and {T[faulty].max():.5g} K")

@@ -34,6 +34,10 @@ from fasteos.wording import list_names
 MOST_SAMPLED = 50  # candidates whose values are looked at
 
 
+class NoColumn(FasteosError):
+    """No header names the quantity."""
+
+
 def _is_called(name: str, header: str) -> bool:
     """Return whether a header is this name with a unit after it."""
     name, header = name.strip().casefold(), header.strip()
@@ -220,7 +224,7 @@ class _Search:
 def _not_found(searches: list[_Search], constant: bool) -> FasteosError:
     quantity, headers, origin = searches[0].quantity, searches[0].headers, searches[0].origin
     if 2 * sum(bool(marks_of(name)) for name in headers) > len(headers):
-        return FasteosError(
+        return NoColumn(
             f"{origin} has no {quantity.label} column, and no header: its first row is {list_names(list(headers), 5)}. "
             "Add a line that names the columns and their units, as in T [degC],P [bar]."
         )
@@ -244,7 +248,7 @@ def _not_found(searches: list[_Search], constant: bool) -> FasteosError:
     if constant:
         sentences.append(f"For one constant value in every row, give it as in {example}.")
         sentences += [f"To solve from its other columns, give --given {pair}." for pair in pairs[:1]]
-    return FasteosError(" ".join(sentences))
+    return NoColumn(" ".join(sentences))
 
 
 def _named_column(

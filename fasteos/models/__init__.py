@@ -1,10 +1,10 @@
-"""The registry of equations of state."""
+"""The equations of state that have kernels of their own. `fasteos.registry` adds the others."""
 
 from fasteos.models import bwr, cubic, ir, kaplun, lee_kesler, mism, parsafar, reference, regularity
-from fasteos.solvers.base import Model
+from fasteos.models.equation_of_state import EquationOfState
 
 # A fluid's default is the first of these that has parameters for it, so the more accurate come first.
-_ORDER: tuple[type[Model], ...] = (
+_ORDER: tuple[type[EquationOfState], ...] = (
     reference.Reference,
     regularity.Gma,
     regularity.CubicRegularity,

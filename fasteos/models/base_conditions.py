@@ -1,10 +1,12 @@
 """The conditions to which a gas meter refers its volumes."""
 
 import functools
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from fasteos import catalogue
 from fasteos.errors import UsageError
+from fasteos.properties import OF_BASE
 from fasteos.quantities import QUANTITIES
 from fasteos.solvers.block import Equation, pack
 from fasteos.solvers.terms import multiparameter_section
@@ -12,7 +14,6 @@ from fasteos_kernels.equations import multiparameter
 from fasteos_kernels.limits import Limits
 
 STANDARD_BASE = (288.15, 101_325.0)  # K and Pa
-OF_BASE = ("relative_density", "base_density", "base_z")
 
 
 def read_base(given: Any) -> tuple[float, ...]:
@@ -39,3 +40,8 @@ def air_density(T: float, P: float) -> float:
     for _ in range(12):  # Z is within 3 % of 1, so each step gains over a digit
         density = ideal / (1 + equation.derivatives(T, density)[1].item())
     return density * air.require("molar_mass")[0]
+
+
+def base_remarks(values: dict[str, Any], props: Iterable[str]) -> Iterator[str]:
+    if set(OF_BASE) & set(props):
+        yield "The base conditions are {:.8g} K and {:.8g} Pa.".format(*values.get("base", STANDARD_BASE))

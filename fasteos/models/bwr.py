@@ -4,11 +4,11 @@ import math
 from abc import abstractmethod
 
 from fasteos.fluid import Fluid
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.solvers.block import Equation
 from fasteos.solvers.critical import find_critical_point
 from fasteos.solvers.terms import benedict_terms, multiparameter_section
-from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import multiparameter
 
 R_LITRE_ATMOSPHERE = 0.08207  # the value that the constants were fitted with
@@ -48,9 +48,10 @@ def corresponding_range(fluid: Fluid, lowest_reduced_temperature: float) -> dict
     return {"temperature_K": [coldest, 4 * Tc], "pressure_Pa": [0.0, 10 * Pc]}
 
 
-class BenedictModel(TwoPhaseModel):
+class BenedictModel(EquationOfState):
     solve_kernel = multiparameter.solve
     differentiate_kernel = multiparameter.differentiate
+    has_two_phases = True
 
     @abstractmethod
     def _terms(self, Tc: float, rho_c: float) -> list[dict[str, float]]:

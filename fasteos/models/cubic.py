@@ -2,31 +2,33 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
 
 from fasteos import catalogue
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import GENERALISED, ParameterSet
+from fasteos.plan import Columns, Plan
 from fasteos.reasons import Case
-from fasteos.runtime.arrays import Floats
 from fasteos.solvers.block import Equation, frozen_section
-from fasteos.solvers.coexisting import CoexistingModel
 from fasteos.solvers.critical import CriticalPoint
-from fasteos.solvers.saturation import coexistence
-from fasteos.status import Status
+from fasteos.solvers.edges import frozen_cases
 from fasteos_kernels.equations import cubic
 
 Alpha = tuple[float, float, float, float]
 
 
-class CubicModel(CoexistingModel):
+class CubicModel(EquationOfState):
     """The parameter `volume_shift_m3_mol` is taken from every molar volume, and leaves saturation pressure alone."""
 
     solve_kernel = cubic.solve
     differentiate_kernel = cubic.differentiate
+    has_two_phases = True
     gas_constant = 8.31446261815324
+    instead_of_a_fit = " A cubic's one adjustable constant is given with `volume_shift=`."
     source: ClassVar[str]
     constants: ClassVar[tuple[str, ...]] = ("Tc", "Pc")
     d1: ClassVar[float]
@@ -37,6 +39,12 @@ class CubicModel(CoexistingModel):
         if not fluid.has(*cls.constants):
             return []
         return [ParameterSet(cls.name, fluid, {"volume_shift_m3_mol": 0.0}, origin=GENERALISED, source=cls.source)]
+
+    def adjusted(self, changes: Mapping[str, Any]) -> ParameterSet:
+        others = dict(changes)
+        shift = others.pop("volume_shift", self.parameters.values["volume_shift_m3_mol"])
+        parameters = super().adjusted(others)
+        return replace(parameters, values=parameters.values | {"volume_shift_m3_mol": shift})
 
     @abstractmethod
     def _alpha(self) -> Alpha:
@@ -67,13 +75,9 @@ class CubicModel(CoexistingModel):
         changes = {"maximum_temperature": Tc * 4 * (alpha[2] / alpha[1]) ** 2} if alpha[1] < 0 else {}
         return self._pack(changes, equation=section, melting=frozen_section(catalogue.freezing_point(self.fluid)))
 
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        if coldest := catalogue.freezing_point(self.fluid):
-            yield Status.EXTRAPOLATED, coldest > columns["T"], f"below {coldest:.6g} K, where the liquid freezes"
-        yield from super().explain(request, columns)
-
-    def _coexistence(self, T: Floats) -> Floats:
-        return coexistence(self.equation, self.critical_point, T)[[0, 1, 2, 0]]
+    def causes(self, plan: Plan, columns: Columns) -> Iterator[Case]:
+        yield from frozen_cases(catalogue.freezing_point(self.fluid), columns["T"])
+        yield from super().causes(plan, columns)
 
 
 class SoaveModel(CubicModel):

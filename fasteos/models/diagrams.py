@@ -6,9 +6,9 @@ import numpy as np
 
 from fasteos.errors import FasteosError
 from fasteos.io.plotting import AXES, figure
+from fasteos.model import Model
 from fasteos.models.reference_states import reference_state_of
 from fasteos.runtime.guard import Name
-from fasteos.solvers.base import Model
 
 # The vertical and horizontal quantity, and the one that is constant along the other lines.
 DIAGRAMS = {"ph": ("P", "enthalpy", "T"), "ts": ("T", "entropy", "P")}

@@ -1,33 +1,41 @@
-"""An equation's own calls: density, pressure and properties of one phase."""
+"""The model of one fluid whose equation has kernels: its density, pressure and properties, and its parts."""
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
-from fasteos.fluid import Fluid
-from fasteos.models.base_conditions import OF_BASE, STANDARD_BASE, air_density
+from fasteos.models.base_conditions import STANDARD_BASE, air_density, base_remarks, read_base
+from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import PROPERTIES, Needs, State
+from fasteos.plan import Columns, Plan
+from fasteos.properties import OF_BASE, OF_MIXTURES, PROPERTIES
 from fasteos.reasons import Case
 from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten
 from fasteos.runtime.formulas import Program
 from fasteos.runtime.threads import for_chunks
-from fasteos.runtime.tracing import call
+from fasteos.runtime.tracing import Symbol, Traced, call
 from fasteos.solvers.block import Equation, Section, boiling_section, ideal_gas_block, melting_section, pack
+from fasteos.solvers.critical import CriticalPoint
 from fasteos.solvers.edges import edge_cases
-from fasteos.status import Phase, Status
+from fasteos.solvers.equilibrium import Equilibrium
+from fasteos.solvers.flashes import Flashes
+from fasteos.solvers.guide import guide_section
+from fasteos.solvers.line import SaturationLine
+from fasteos.solvers.surface import Surface
+from fasteos.state import VIRIAL_DENSITY, HelmholtzState, Needs, State
+from fasteos.status import Phase, Status, phase_request
+from fasteos.transport.part import Transport
 from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.limits import Limits
-
-VIRIAL_DENSITY = 1e-12  # mol/m3: low enough for (Z - 1) / rho to have reached its limit
+from fasteos_kernels.solvers.branches import Branches
 
 
 class Change(NamedTuple):
@@ -38,16 +46,14 @@ class Change(NamedTuple):
     gibbs: Any
 
 
-class EquationOfState(Calculator):
-    """What a model answers at (T, P) and along isotherms."""
+class EquationOfState(Surface):
+    """A subclass names its kernels, and lays out its parameters in `_build`."""
 
-    name: ClassVar[str]
-    summary: ClassVar[str]
     solve_kernel: ClassVar[Kernel]
     differentiate_kernel: ClassVar[Kernel]
-    gas_constant = 8.314462618  # J/(mol K)
+    has_two_phases = False  # if so, `_build` sets the critical point
     has_residual_energy = True
-    liquid_only = False
+    explicit_in_density = True
     highest_density = math.inf  # mol/m3: the equation's pole, if it has one
 
     def __init__(self, parameters: ParameterSet) -> None:
@@ -60,17 +66,17 @@ class EquationOfState(Calculator):
             raise FasteosError(
                 f"The {self.name} parameters of {self.fluid.name} are incomplete or damaged: {error!r}."
             ) from None
+        self.limits = self.equation.limits
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.parameters,)
+    @staticmethod
+    def with_base(parameters: ParameterSet, base: Any) -> ParameterSet:
+        return replace(parameters, values=parameters.values | {"base": list(read_base(base))})
 
-    def __repr__(self) -> str:
-        return f"<fasteos model {self.name} for {self.fluid.name}, set {self.parameters.name!r}>"
-
-    @classmethod
-    def generalised_sets(cls, fluid: Fluid) -> list[ParameterSet]:
-        """The sets that follow from a fluid's constants alone."""
-        return []
+    def adjusted(self, changes: Mapping[str, Any]) -> ParameterSet:
+        if "volume_shift" in changes:
+            raise FasteosError(f"Only the cubics (pr, srk, rk, vdw) take a volume shift, and {self.name} is not one.")
+        super().adjusted({name: value for name, value in changes.items() if name != "base"})
+        return self.with_base(self.parameters, changes["base"]) if "base" in changes else self.parameters
 
     @abstractmethod
     def _build(self) -> Equation:
@@ -94,19 +100,59 @@ class EquationOfState(Calculator):
             sections["melting"] = melting_section(self.fluid.melting, coldest, hottest + 1, limits.maximum_pressure)
         return Equation(pack(limits, **sections), self.solve_kernel, self.differentiate_kernel, self.gas_constant)
 
-    @cached_property
-    def solver(self) -> Equation:
-        """The equation, with whatever makes it quick to solve."""
-        return self.equation
+    def _with_branches(self, equation: Equation, critical: CriticalPoint, liquid: float, highest: float) -> Equation:
+        """Return an equation whose solver searches a vapour and a liquid branch.
+
+        `liquid` is a density on the liquid branch at every temperature, and `highest` ends it. Both are in mol/m3.
+        """
+        self.critical_point = critical
+        branches = Branches(self.gas_constant, critical.temperature, critical.molar_density, liquid, highest)
+        temperature, pressure = self.end_of_line
+        changes = {"critical_temperature": temperature, "critical_pressure": pressure}
+        return equation.extended(changes, branches=branches)
 
     @cached_property
-    def properties(self) -> tuple[str, ...]:
+    def solver(self) -> Equation:  # type: ignore[override]
+        """The equation, with a table of starting densities if it searches branches."""
+        if not (self.limits.branches_section and self.coexistence):
+            return self.equation
+        guide = guide_section(self.equation, self.critical_point, self.end_of_line, self.coexistence.band)
+        return self.equation.extended(guide=guide)
+
+    @cached_property
+    def coexistence(self) -> Equilibrium | None:  # type: ignore[override]
+        return Equilibrium(self) if self.has_two_phases else None
+
+    @cached_property
+    def flashes(self) -> Flashes:
+        return Flashes(self, self.coexistence)
+
+    @cached_property
+    def transport(self) -> Transport:
+        return Transport(self)
+
+    @property
+    def line(self) -> SaturationLine | None:
+        """The fit of the saturation line, made at first use."""
+        return self.flashes.line
+
+    @cached_property
+    def _of_the_equation(self) -> tuple[str, ...]:
         level = Needs.IDEAL_GAS if self.fluid.ideal_gas else Needs.RESIDUAL_ENERGY
         level = level if self.has_residual_energy else Needs.PRESSURE_SURFACE
         return (
             *(name for name, each in PROPERTIES.items() if each.needs <= level),
             *(() if self.liquid_only else OF_BASE),
         )
+
+    @cached_property
+    def properties(self) -> tuple[str, ...]:
+        return (*self._of_the_equation, *self.transport.properties)
+
+    def has(self, name: str) -> bool:
+        if name in self._of_the_equation or name in OF_MIXTURES:
+            return name in self._of_the_equation  # without reading the correlations' files
+        return super().has(name)
 
     @cached_property
     def _at_base(self) -> dict[str, float]:
@@ -116,42 +162,55 @@ class EquationOfState(Calculator):
         density, z = (math.nan, math.nan) if gas.phase == Phase.LIQUID else (float(gas.density), float(gas["z"]))
         return {"base_density": density, "base_z": z, "relative_density": density / air_density(T, P)}
 
-    def _why_not(self, name: str) -> str:
+    def why_not(self, name: str) -> str:
         if name in OF_BASE:
             return f"it is that of a gas, and the {self.name} model is for a liquid"
-        if PROPERTIES[name].correlations:
-            return (
-                f"transport correlations are fitted with the reference model's densities, and the model is {self.name}"
-            )
+        if PROPERTIES[name].needs == Needs.TRANSPORT and (reason := self.transport.why_not(name)):
+            return reason
         if self.has_residual_energy:
             return f"it needs the ideal-gas heat capacity, which {self.fluid.name} lacks"
         return f"this {self.name} model does not reach the ideal gas, so it has no Helmholtz energy"
 
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        return edge_cases(self.equation.limits, self.fluid, self.liquid_only, request, columns)
+    def remarks(self, props: Iterable[str]) -> Iterator[str]:
+        return base_remarks(self.parameters.values, props)
 
-    def prepare(self, props: Iterable[str] = ()) -> None:
-        self.solve(np.full(1, 300.0), 1e5, props)
+    def pair_lacks(self, pair: Pair, imposed_phase: int) -> str | None:
+        return self.flashes.lacks(pair, imposed_phase)
 
-    def solve_rows(
-        self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
-    ) -> None:
-        self.solve_kernel(self.solver.block, request, T, P, density, phase, status)
-        if props:
-            self.derive(T, P, density, phase, status, props)
+    def causes(self, plan: Plan, columns: Columns) -> Iterator[Case]:
+        if plan.is_flash:
+            yield from self.flashes.causes(plan, columns)
+        yield from edge_cases(self.limits, self.fluid, self.liquid_only, plan.imposed_phase, columns)
+        yield from self.transport.causes(columns["T"])
 
-    def _density_rows(self, T: Floats, P: Floats, request: int, density: Floats) -> None:
-        self.solve_kernel(self.solver.block, request, T, P, density)
+    def fill(self, plan: Plan, inputs: Columns, out: Columns) -> None:
+        if plan.is_flash:
+            return self.flashes.fill(plan, inputs, out)
+        solved = inputs["T"], inputs["P"], out["density"], out["phase"], out["status"]
+        self.solve_kernel(self.solver.block, plan.imposed_phase, *solved)
+        if len(out) > 3:
+            self.derive(*solved, {name: out[name] for name in plan.props if name in out})
+
+    def _fill_density(self, plan: Plan, inputs: Columns, density: Floats) -> None:
+        self.solve_kernel(self.solver.block, plan.imposed_phase, inputs["T"], inputs["P"], density)
 
     @cached_property
     def _one_density(self) -> Callable[[float, float], Any]:
         self.check()
         return self.solve_kernel.for_one_row(self.solver.block)
 
+    def molar_density(
+        self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None, **by_row: Any
+    ) -> Any:
+        """Return the density in mol/m3. It needs no molar mass."""
+        if by_row:
+            self.plan(["T", "P", *by_row])  # which refuses them
+        plan = Plan(("T", "P"), ("density",), imposed_phase=phase_request(phase))
+        return self._planned_density(plan, [self._in_si("T", T), self._in_si("P", P)], threads) / self.limits.molar_mass
+
     def derive(
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
     ) -> None:
-        """Fill `props` for rows that are already solved. A row for which a correlation fails is no longer OK."""
         for name in props.keys() & set(OF_BASE):
             props[name][:] = self._at_base[name] + 0 * density
         if not (props := {name: column for name, column in props.items() if name not in OF_BASE}):
@@ -164,59 +223,61 @@ class EquationOfState(Calculator):
             if PROPERTIES[name].correlations:
                 if not 0 < column.min(initial=1) <= column.max(initial=1) < np.inf:
                     column[~((column > 0) & (column < np.inf))] = np.nan
-                untrue = np.isnan(column) | self._is_doubtful(name, T, density)
+                untrue = np.isnan(column) | self.is_doubtful(name, T, density)
                 status[untrue & (status == Status.OK) & (phase != Phase.TWO_PHASE)] = Status.EXTRAPOLATED
 
-    def _is_doubtful(self, name: str, T: Any, density: Any) -> Any:
-        """Return where a property's correlation is known to be untrue."""
-        return False
+    def is_doubtful(self, name: str, T: Floats, density: Floats) -> Any:
+        return self.transport.is_doubtful(name, T, density)
 
     @cached_property
     def _programs(self) -> dict[tuple[str, ...], Program]:
         return {}
 
-    def _state(self, T: Any, P: Any, density: Any, *given: Any) -> State:
-        """Of symbols."""
-        molar_mass, order = self.equation.limits.molar_mass, 2 if self.has_residual_energy else 1
+    def _state(self, T: Symbol, P: Symbol, density: Symbol, *given: Symbol) -> State:
+        molar_mass, order = self.limits.molar_mass, 2 if self.has_residual_energy else 1
         molar, residual = density / molar_mass, partial(call, self.equation.differentiate, self.equation.block)
-        return State(
+        return HelmholtzState(
             T,
             P,
             density,
             molar_mass,
             self.gas_constant,
             lambda: given or residual(order, T, molar),
-            lambda: call(ideal_gas.differentiate, self._ideal_gas_block, 0, T, molar),
+            lambda: call(ideal_gas.differentiate, self.ideal_gas_block, 0, T, molar),
             lambda: self._second_virial(T),
+            lambda state, name: self.transport.evaluate(state, name),
         )
 
-    def _formulas(self, names: tuple[str, ...], *columns: Any) -> list[Any]:
+    def _formulas(self, names: tuple[str, ...], *columns: Symbol) -> list[Traced]:
         state = self._state(*columns)
         return [PROPERTIES[name].evaluate(state) + 0 * state.density for name in names]  # NaN without a density
 
     def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Any:
-        """The rows of `State.residual`, for a model whose kernel does not give them. The density is in kg/m3."""
+        """Return the rows of a `Residual`, for a model whose kernel does not give them. The density is in kg/m3."""
         return ()
 
     @cached_property
-    def _ideal_gas_block(self) -> Floats:
+    def ideal_gas_block(self) -> Floats:
         return ideal_gas_block(self.fluid.ideal_gas or {})
 
     def ideal_heat_capacity(self, T: Floats) -> Floats:
         """cp of the ideal gas, in J/(kg K)."""
-        ideal_gas.differentiate(self._ideal_gas_block, 0, T, np.ones(T.size), energy := np.empty((3, T.size)))
-        return (1 + energy[1] - energy[2]) * self.gas_constant / self.equation.block[0]
+        ideal_gas.differentiate(self.ideal_gas_block, 0, T, np.ones(T.size), energy := np.empty((3, T.size)))
+        return (1 + energy[1] - energy[2]) * self.gas_constant / self.limits.molar_mass
 
-    def _second_virial(self, T: Any) -> Any:
+    def _second_virial(self, T: Symbol) -> Traced:
         return call(self.equation.differentiate, self.equation.block, 0, T, VIRIAL_DENSITY)[1] / VIRIAL_DENSITY
 
     def _molar(self, T: Floats, density: Floats) -> Floats:
         """mol/m3 from kg/m3, and NaN where the equation has no meaning."""
-        molar = density / self.equation.block[0]
+        molar = density / self.limits.molar_mass
         return np.where((T > 0) & np.isfinite(T) & (molar > 0) & (molar < self.highest_density), molar, np.nan)
 
     def _pressure(self, T: Floats, density: Floats) -> Floats:
         return self.equation.pressure(T, density)
+
+    def equation_pressure(self, T: Floats, density: Floats) -> Floats:
+        return self._pressure(T, self._molar(T, density))
 
     def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
         """Pa, from kg/m3. This is the equation of one phase, also between the saturated densities."""
@@ -227,12 +288,12 @@ class EquationOfState(Calculator):
 
             def work(rows: slice) -> None:
                 with np.errstate(all="ignore"):
-                    result[rows] = self._pressure(T[rows], self._molar(T[rows], density[rows]))
+                    result[rows] = self.equation_pressure(T[rows], density[rows])
 
             for_chunks(T.size, work, threads)
             return [result]
 
-        return elementwise(evaluate, self._in_si(T=T, density=density), (np.float64,), threads)[0]
+        return elementwise(evaluate, [self._in_si("T", T), self._in_si("density", density)], (np.float64,), threads)[0]
 
     def isothermal_change(self, T: ArrayLike, density_from: ArrayLike, density_to: ArrayLike) -> Change:
         """Entropy, enthalpy and Gibbs energy at the second density (kg/m3) less those at the first.
@@ -240,9 +301,11 @@ class EquationOfState(Calculator):
         It integrates P(T, rho), so it also serves models without a Helmholtz energy.
         """
         self.check()
-        (T, first, last), restore = flatten(*self._in_si(T=T, density=density_from), *self._in_si(density=density_to))
+        (T, first, last), restore = flatten(
+            self._in_si("T", T), *(self._in_si("density", each) for each in (density_from, density_to))
+        )
         first, last = self._molar(T, first), self._molar(T, last)
-        span, R = np.log(last / first), self.gas_constant / self.equation.block[0]
+        span, R = np.log(last / first), self.gas_constant / self.limits.molar_mass
         helmholtz, entropy = np.zeros(T.size), np.zeros(T.size)
         for node, weight in zip(*np.polynomial.legendre.leggauss(48), strict=True):
             _, z, _, _, z_change = self.equation.derivatives(T, first * np.exp(span * (node + 1) / 2), 1)

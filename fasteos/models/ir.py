@@ -3,8 +3,8 @@
 Z = 1 + A rho + B rho**2 + C rho**3, where X = X0 - X1 / (R T) + X2 ln(T) / R, in mol/L, bar and K.
 """
 
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.regularity import coefficient
-from fasteos.solvers.base import Model
 from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos.status import LIQUID, VAPOR
 from fasteos_kernels.equations import ir
@@ -12,10 +12,10 @@ from fasteos_kernels.equations import ir
 POWERS = {"A": 1, "B": 2, "C": 3}
 
 
-class Ir(Model):
+class Ir(EquationOfState):
     """A set is fitted to one phase. A liquid set is no virial series, so it has no Helmholtz energy."""
 
-    name = "ir"
+    name = fitter = "ir"
     summary = "IR virial equation for natural gas or LNG of one composition: nine fitted constants"
     solve_kernel = ir.solve
     differentiate_kernel = ir.differentiate

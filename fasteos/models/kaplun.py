@@ -1,9 +1,9 @@
 """Kaplun and Meshalkin's ten-coefficient equation for gas, liquid and supercritical fluid."""
 
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import ParameterSet
 from fasteos.solvers.block import Equation
 from fasteos.solvers.critical import find_critical_point
-from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import kaplun
 
 # The region that fits leave out, in reduced temperature and density. Rows there are extrapolated.
@@ -16,13 +16,14 @@ def kaplun_section(parameters: ParameterSet) -> kaplun.Kaplun:
     return kaplun.Kaplun._make(float(parameters.values[key]) for key in keys)
 
 
-class Kaplun(TwoPhaseModel):
+class Kaplun(EquationOfState):
     """The dimensionless coefficients a1 to a10 are fitted; none were published."""
 
-    name = "kaplun"
+    name = fitter = "kaplun"
     summary = "Kaplun-Meshalkin equation for gas, liquid and supercritical fluid: ten fitted constants"
     solve_kernel = kaplun.solve
     differentiate_kernel = kaplun.differentiate
+    has_two_phases = True
 
     def _build(self) -> Equation:
         self.gas_constant = self.parameters.values["gas_constant_J_molK"]

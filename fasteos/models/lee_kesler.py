@@ -10,15 +10,16 @@ from numpy.typing import ArrayLike
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
 from fasteos.models.bwr import corresponding_range
+from fasteos.models.equation_of_state import Change, EquationOfState
 from fasteos.parameters import GENERALISED, ParameterSet
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.runtime.tracing import call
-from fasteos.solvers.base import VIRIAL_DENSITY, Change
 from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos.solvers.critical import CriticalPoint, find_critical_point
+from fasteos.solvers.equilibrium import Equilibrium
 from fasteos.solvers.guide import guide_section
 from fasteos.solvers.terms import benedict_terms, multiparameter_section
-from fasteos.solvers.two_phase import TwoPhaseModel
+from fasteos.state import VIRIAL_DENSITY
 from fasteos.status import LIQUID, VAPOR, Phase
 from fasteos_data import FOLDER
 from fasteos_kernels.equations import lee_kesler, multiparameter
@@ -75,7 +76,7 @@ def _blended_curve(Tc: float, Pc: float, omega: float) -> dict[str, Any]:
     return {"temperature_K": Tc, "pressure_Pa": Pc, "terms": [[n + weight * (m - n), t] for (n, t), (m, _) in pairs]}
 
 
-class LeeKesler(TwoPhaseModel):
+class LeeKesler(EquationOfState):
     """Both fluids are solved on the same branch. Close to the critical point one may lack it: that is NO_ROOT."""
 
     name = "lee-kesler"
@@ -83,6 +84,7 @@ class LeeKesler(TwoPhaseModel):
     explicit_in_density = False
     solve_kernel = lee_kesler.solve
     differentiate_kernel = multiparameter.differentiate
+    has_two_phases = True
 
     @classmethod
     def generalised_sets(cls, fluid: Fluid) -> list[ParameterSet]:
@@ -119,11 +121,14 @@ class LeeKesler(TwoPhaseModel):
 
     @functools.cached_property
     def _guided(self) -> list[Equation]:
-        end = self._end_of_line()
-        return [each.extended(guide=guide_section(each, point, end, self._band)) for each, point in self.components]
+        end = self.end_of_line
+        return [
+            each.extended(guide=guide_section(each, point, end, Equilibrium(self).band))
+            for each, point in self.components
+        ]
 
     @functools.cached_property
-    def solver(self) -> Equation:
+    def solver(self) -> Equation:  # type: ignore[override]
         return self._blend(self._guided)
 
     def _residual(self, T: Floats, P: Floats, density: Floats, phase: Codes) -> Floats:

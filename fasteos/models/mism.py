@@ -2,10 +2,10 @@
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import ParameterSet
 from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos.solvers.critical import find_critical_point
-from fasteos.solvers.two_phase import TwoPhaseModel
 from fasteos_kernels.equations import mism
 
 KEYS = ("alpha_m3_mol", "b_m3_mol", "c", "vaporization_enthalpy_over_R_K", "boiling_density_mol_m3")
@@ -40,13 +40,14 @@ def alkanol_set(
     )
 
 
-class Mism(TwoPhaseModel):
+class Mism(EquationOfState):
     """Its own vapour pressure is far too low, so the phase comes from the fluid's vapour-pressure curve."""
 
-    name = "mism"
+    name = fitter = "mism"
     summary = "Modified Ihm-Song-Mason equation for polar fluids, and plain ISM for others: two fitted constants"
     solve_kernel = mism.solve
     differentiate_kernel = mism.differentiate
+    has_two_phases = True
 
     def _build(self) -> Equation:
         curve = self.fluid.vapor_pressure

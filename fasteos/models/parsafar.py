@@ -1,9 +1,9 @@
 """Parsafar and Kermanpour (1992): a corresponding-states equation for dense liquid and for supercritical gas."""
 
 from fasteos.fluid import Fluid
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.lee_kesler import corresponding_vapor_pressure
 from fasteos.parameters import GENERALISED, ParameterSet
-from fasteos.solvers.base import Model
 from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos_kernels.equations import parsafar
 
@@ -24,7 +24,7 @@ LIQUID_BRANCHES = {
 }
 
 
-class Parsafar(Model):
+class Parsafar(EquationOfState):
     """The sets `wide` and `narrow` differ in the liquid. No branch reaches the ideal gas, or subcritical vapour."""
 
     name = "parsafar"

@@ -1,29 +1,23 @@
 """Multiparameter Helmholtz equations, such as IAPWS-95 and Span and Wagner's for CO2."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from fasteos import catalogue
-from fasteos.properties import PROPERTIES, State
-from fasteos.reasons import Case
-from fasteos.runtime.arrays import Floats
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.solvers.block import Equation, blend_section
 from fasteos.solvers.critical import CriticalPoint
 from fasteos.solvers.terms import multiparameter_section
-from fasteos.solvers.two_phase import TwoPhaseModel
-from fasteos.status import Status
+from fasteos.transport.part import Transport
 from fasteos_kernels.equations import multiparameter
 
 
-class Reference(TwoPhaseModel):
+class Reference(EquationOfState):
     """Each fluid's set cites its paper. Phase comes from the equation's own Gibbs energy, except for blends."""
 
     name = "reference"
     summary = "Multiparameter Helmholtz equations (IAPWS-95, Span-Wagner and the like): the most accurate"
     solve_kernel = multiparameter.solve
     differentiate_kernel = multiparameter.differentiate
+    has_two_phases = True
 
     def _build(self) -> Equation:
         values = self.parameters.values
@@ -43,54 +37,5 @@ class Reference(TwoPhaseModel):
         return self._with_branches(equation, critical, liquid, 5 * liquid)
 
     @cached_property
-    def _correlations(self) -> dict[str, Any]:
-        return catalogue.correlations(self.fluid) if self.fluid.ideal_gas else {}
-
-    @cached_property
-    def properties(self) -> tuple[str, ...]:
-        offered = {
-            name for name, entry in self._correlations.items() if isinstance(entry, dict) and "withheld" not in entry
-        }
-        return (
-            *super().properties,
-            *(name for name, each in PROPERTIES.items() if each.correlations and offered >= set(each.correlations)),
-        )
-
-    def _why_not(self, name: str) -> str:
-        for kind in PROPERTIES[name].correlations:
-            if kind not in self._correlations:
-                return f"{self.fluid.name} has no correlation for {kind}"
-            if reason := self._correlations[kind].get("withheld"):
-                return f"the {kind} of {self.fluid.name} is withheld, as {reason}"
-        return super()._why_not(name)
-
-    def _state(self, T: Any, P: Any, density: Any, *given: Any) -> State:
-        return replace(super()._state(T, P, density), correlation=self._transport)
-
-    def _transport(self, state: State, kind: str) -> Any:
-        from fasteos.transport import conditions, conductivity, viscosity
-
-        molar, block = state.density / state.molar_mass, self.equation.block
-        at = conditions.Conditions(
-            state.T, molar, state.molar_mass, self.parameters.values, block, self._correlations, state
-        )
-        return viscosity.viscosity(at) if kind == "viscosity" else conductivity.conductivity(at)
-
-    def _doubtful_ranges(self, kind: str) -> list[list[float]]:
-        return self._correlations.get(kind, {}).get("doubtful_liquid", {}).get("from_K_to_K_percent", [])
-
-    def _is_doubtful(self, name: str, T: Any, density: Any) -> Any:
-        doubtful = False
-        for kind in PROPERTIES[name].correlations:
-            for coldest, hottest, _ in self._doubtful_ranges(kind):
-                is_liquid = density > self.critical_point.molar_density * self.equation.limits.molar_mass
-                doubtful |= (coldest <= T) & (hottest >= T) & is_liquid
-        return doubtful
-
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        yield from super().explain(request, columns)
-        for kind in ("viscosity", "conductivity"):
-            for coldest, hottest, percent in self._doubtful_ranges(kind):
-                reason = f"the liquid's {kind} is up to {percent} % from that of other compilations there"
-                yield Status.EXTRAPOLATED, (coldest <= columns["T"]) & (hottest >= columns["T"]), reason
-        yield Status.EXTRAPOLATED, bool(self._correlations), "a transport correlation gives no value there"
+    def transport(self) -> Transport:
+        return Transport(self, has_correlations=True)

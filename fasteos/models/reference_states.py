@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
+from fasteos.model import Model
 from fasteos.parameters import ParameterSet
-from fasteos.solvers.base import Model
 from fasteos.status import Status
 
 DEFAULT = "default"
@@ -56,7 +56,7 @@ def with_reference_state(model: Model, text: str) -> ParameterSet:
             f"The {name} reference state is the saturated liquid at {state.at:g} {'K' if state.by == 'T' else 'Pa'}, "
             f"which {fluid.name} does not have in its range. Choose another, or leave it out."
         )
-    R = model.gas_constant / model.equation.limits.molar_mass
+    R = model.gas_constant / model.limits.molar_mass
     part["constant"] -= float(state.entropy - saturated.liquid_entropy) / R
     part["tau"] += float(state.enthalpy - saturated.liquid_enthalpy) / (R * part["reducing_temperature_K"])
     part["reference_state"] = {"name": name, "default": own}

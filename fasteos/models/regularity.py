@@ -5,7 +5,7 @@ Parameters keep the papers' units: mol/L, bar and K. Z tends to 1/2 at zero dens
 
 from typing import ClassVar
 
-from fasteos.solvers.base import Model
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.solvers.block import Equation, vapor_pressure_section
 from fasteos_kernels.equations import regularity
 from fasteos_kernels.equations.coefficient import Coefficient
@@ -28,7 +28,7 @@ def coefficient_units(**powers: int) -> dict[str, str]:
     }
 
 
-class RegularityModel(Model):
+class RegularityModel(EquationOfState):
     has_residual_energy = False
     liquid_only = True
     n: ClassVar[int]
@@ -42,7 +42,7 @@ class RegularityModel(Model):
 class CubicRegularity(RegularityModel):
     """Bakhshi Ani and Mazloumi (2025)."""
 
-    name = "regularity"
+    name = fitter = "regularity"
     summary = "Cubic regularity for liquids: six fitted constants"
     solve_kernel = regularity.solve_cubic
     differentiate_kernel = regularity.differentiate_cubic
@@ -52,7 +52,7 @@ class CubicRegularity(RegularityModel):
 class Gma(RegularityModel):
     """Goharshadi, Morsali and Abbaspour (2005)."""
 
-    name = "gma"
+    name = fitter = "gma"
     summary = "Goharshadi-Morsali-Abbaspour equation for liquids: six fitted constants"
     solve_kernel = regularity.solve_gma
     differentiate_kernel = regularity.differentiate_gma

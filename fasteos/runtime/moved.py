@@ -9,6 +9,7 @@ from typing import Any, cast
 MOVED = {
     "arrays": "runtime.arrays",
     "threads": "runtime.threads",
+    "calculator": "released",
     "kernels": "models.kernels",
     "frames": "io.frames",
     "plotting": "io.plotting",
@@ -21,7 +22,7 @@ MOVED = {
     "models.spellings": "catalogue.spellings",
     "models.transport": "transport",
     "models.shared": "solvers",
-    "models.shared.base": "solvers.base",
+    "models.shared.base": "model",
     "models.shared.equation_of_state": "models.equation_of_state",
     **{f"models.shared.{name}": f"solvers.{name}" for name in ("block", "critical", "edges", "flash", "line")},
     **{f"models.shared.{name}": f"solvers.{name}" for name in ("guide", "saturation", "terms")},

@@ -23,6 +23,11 @@ def beyond(status: Status, T: Floats, P: Floats, edges: tuple[float, ...], whose
     yield status, highest < P, f"above {highest / 1e6:.6g} MPa, the highest pressure of {whose}"
 
 
+def frozen_cases(coldest: float | None, T: Floats) -> Iterator[Case]:
+    if coldest:
+        yield Status.EXTRAPOLATED, coldest > T, f"below {coldest:.6g} K, where the liquid freezes"
+
+
 def edge_cases(
     limits: Limits, fluid: Fluid, liquid_only: bool, request: int, columns: dict[str, Floats]
 ) -> Iterator[Case]:

@@ -23,6 +23,7 @@ KINDS = {
     "internal_energy": surface.INTERNAL_ENERGY,
 }
 T_ROW, P_ROW, DENSITY_ROW, QUALITY_ROW, LIQUID_T_ROW = range(5)
+WITH_STARTS = (("P", "enthalpy"), ("P", "entropy"), ("density", "internal_energy"))  # the pairs of simulators
 LOWEST_START = 1e-2  # Pa: thinner states go to the careful solver
 
 
@@ -232,6 +233,8 @@ class Flasher:
             return self._from_enthalpy_and_entropy(first, second)
         if pair[1] in ("T", "P"):
             return self._careful(self.mechanical_block, pair, first, second)
+        if pair not in WITH_STARTS:
+            return self._careful(self.block, pair, first, second)
         values, phase, status = self._run(pairs.quick, self.with_starts(pair), pair, first, second)
         if (rows := np.flatnonzero(status == Status.NOT_CONVERGED)).size:
             values[:, rows], phase[rows], status[rows] = self._careful(

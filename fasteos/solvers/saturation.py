@@ -1,54 +1,16 @@
 """The saturation line of an equation: equal pressure and equal Gibbs energy on its two outer branches."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from fasteos.quantities import OF_ONE_PHASE
 from fasteos.runtime.arrays import Floats
+from fasteos.saturation import Saturation
 from fasteos.solvers.block import Equation, vapor_pressure
 from fasteos.solvers.critical import CriticalPoint
 from fasteos.status import LIQUID, VAPOR
 
-
-@dataclass(frozen=True)
-class Saturation:
-    """K, Pa and kg/m3; unpacks as (pressure, liquid_density, vapor_density).
-
-    `latent_heat`, and each phase's properties such as `liquid_enthalpy` or `vapor_cp`, are attributes and keys too.
-    Those that were not among `props` are worked out when they are asked for.
-
-    A blend's liquid is at `temperature` and `pressure`, and its vapour at `dew_temperature` and `dew_pressure`.
-    """
-
-    pressure: Any
-    liquid_density: Any
-    vapor_density: Any
-    dew_pressure: Any
-    status: Any
-    temperature: Any = None
-    dew_temperature: Any = None
-    properties: dict[str, Any] = field(default_factory=dict)
-    _more: Any = field(default=None, repr=False, compare=False)
-
-    def __getitem__(self, name: str) -> Any:
-        name = {"T": "temperature", "P": "pressure"}.get(name, name)
-        if name in self.__dict__:
-            return self.__dict__[name]
-        if not (self._more and (name == "latent_heat" or name in OF_ONE_PHASE)):
-            raise KeyError(f"{name!r} is no part of a saturated state. Name a phase's property, as in 'liquid_cp'.")
-        if name not in self.properties:
-            self.properties.update(self._more([name]))
-        return self.properties[name]
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "latent_heat" or name in OF_ONE_PHASE or name in ("T", "P"):
-            return self[name]
-        raise AttributeError(f"'Saturation' object has no attribute {name!r}")
-
-    def __iter__(self) -> Any:
-        return iter((self.pressure, self.liquid_density, self.vapor_density))
+__all__ = ["Saturation", "coexistence"]  # released pickles look for the first here
 
 
 def coexistence(equation: Equation, critical: CriticalPoint, T: Floats, curve: dict[str, Any] | None = None) -> Floats:

@@ -7,20 +7,17 @@ from typing import Any
 import numpy as np
 
 from fasteos.errors import FasteosError, UsageError
-from fasteos.properties import PROPERTIES, Needs, property_names
+from fasteos.model import Model
+from fasteos.models.declared import Declared
+from fasteos.properties import Needs, spelled
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, find_quantity
+from fasteos.registry import is_shipped
 from fasteos.status import Status
 from fasteos.tables.patches import TABULATED, Axes
 from fasteos.tables.tabulated import planes_of, states_of
 from fasteos.version import __version__
-from fasteos_kernels.limits import Limits
 
 TIGHTEST_TOLERANCE = 1e-11  # the exact models' own rounding noise is not far below
-
-
-def limits_of(model: Any) -> Limits:
-    """A mixture has no critical point by which the kernel could label a row."""
-    return Limits(1.0) if model.is_mixture else model.equation.limits
 
 
 def _span(quantity: Quantity, span: Any, lowest: float, molar_mass: float | None) -> tuple[float, float]:
@@ -36,7 +33,7 @@ def _span(quantity: Quantity, span: Any, lowest: float, molar_mass: float | None
     return low, high
 
 
-def _axes(model: Any, ranges: dict[str, Any]) -> Axes:
+def _axes(model: Model, ranges: dict[str, Any]) -> Axes:
     given = {find_quantity(name, STATE_VARIABLES).name: span for name, span in ranges.items() if span is not None}
     if not (names := next((each for each in TABULATED if set(each) == given.keys()), None)):
         offered = "; ".join(" and ".join(each) for each in TABULATED)
@@ -50,17 +47,13 @@ def _axes(model: Any, ranges: dict[str, Any]) -> Axes:
 
 
 def plan(
-    model: Any, ranges: dict[str, Any], tolerance: float, props: Iterable[str] | str | None
+    model: Model, ranges: dict[str, Any], tolerance: float, props: Iterable[str] | str | None
 ) -> tuple[Axes, list[str], dict[str, Any]]:
     """The axes, the properties to store, and the description that the file will hold."""
     axes = _axes(model, ranges)
-    checked = model.check([name for name in property_names(props) if name != "quality" or axes.names == ("T", "P")])
-    names = [
-        name
-        for name in checked
-        if name in PROPERTIES and PROPERTIES[name].needs > Needs.DENSITY and name not in axes.names
-    ]
-    model.check_flash(axes.pair)
+    model.plan(axes.pair)
+    checked = model.check([name for name in spelled(props) if name != "quality" or axes.names == ("T", "P")])
+    names = [name for name in checked if QUANTITIES[name].needs > Needs.DENSITY and name not in axes.names]
     if not TIGHTEST_TOLERANCE <= tolerance <= 0.1:
         raise FasteosError(
             f"The tolerance is relative, and must be from {TIGHTEST_TOLERANCE:g} to 0.1; got {tolerance:g}."
@@ -79,7 +72,7 @@ def plan(
         else 0.0
         for name, each in zip(axes.planes(names), planes_of(sample, axes, names).T, strict=True)
     ]
-    limits = limits_of(model)
+    limits = model.limits
     return (
         axes,
         names,
@@ -93,5 +86,10 @@ def plan(
             if limits.critical_temperature < math.inf
             else None,
             "parameters": model.parameters.to_dict(),
-        },
+        }
+        | (
+            {"probe": model.probe(tuple(names))}
+            if isinstance(model, Declared) and not is_shipped(model.formula_class)
+            else {}
+        ),
     )

@@ -12,7 +12,7 @@ PIXELS = 600
 
 
 def plot_table(table: Tabulated, path: str | os.PathLike[str]) -> None:
-    pixels, axes = PIXELS // 4 if table.is_mixture else PIXELS, table.axes
+    pixels, axes = PIXELS // 4 if table.splits else PIXELS, table.axes
     x, y = np.meshgrid(*axes.states(*((np.arange(pixels) + 0.37) * cells / pixels for cells in axes.shape)))
     error, name = errors(table, x.ravel(), y.ravel()).reshape(x.shape), axes.planes([])[0]
     values = states_of(table, axes, x, y, [])[name]

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fasteos.calculator import Calculator
 from fasteos.errors import FasteosError
-from fasteos.properties import PROPERTIES
+from fasteos.model import Model
+from fasteos.models.equation_of_state import EquationOfState
+from fasteos.quantities import QUANTITIES
 from fasteos.runtime.arrays import Floats
+from fasteos.state import Needs
 from fasteos.status import Phase, Status
 from fasteos.tables.patches import Axes, Patches
 from fasteos.tables.tabulated import planes_of, states_of
@@ -43,7 +45,7 @@ def _halve(boxes: NDArray[Any], axis: NDArray[Any]) -> NDArray[Any]:
 
 @dataclass
 class Refiner:
-    model: Calculator
+    model: Model
     axes: Axes
     props: list[str]
     tolerance: float
@@ -54,7 +56,7 @@ class Refiner:
     @property
     def _is_plain(self) -> bool:
         """Whether the kernel works out each row's phase from its T and P."""
-        return self.axes.names == ("T", "P") and not self.model.is_mixture
+        return self.axes.names == ("T", "P") and isinstance(self.model, EquationOfState)
 
     def _exact(self, x: Floats, y: Floats) -> tuple[Floats, Any, Any]:
         """The planes, phase and status. A mixture's two phases are left to its flash, as if they had no value."""
@@ -62,7 +64,7 @@ class Refiner:
         phase, status = result.phase, result.status
         if self._is_plain:
             phase = np.where(phase == Phase.SUPERCRITICAL, Phase.UNKNOWN, phase)
-        elif self.model.is_mixture:
+        elif self.model.splits:
             status = np.where(phase == Phase.TWO_PHASE, Status.NO_ROOT, status)
         return planes_of(result, self.axes, self.props), phase, status
 
@@ -114,7 +116,7 @@ class Refiner:
         error = (abs(coefficients @ DESIGN.T - flat).reshape(values.shape) / scale).max(axis=(1, 2, 3))
         excess = np.where(smooth & ~empty, error / (self.safety * self.tolerance), np.inf)
         good, coefficients[absent] = excess <= 1, np.nan
-        if good.any() and (not self._is_plain or any(PROPERTIES[name].correlations for name in self.props)):
+        if good.any() and (not self._is_plain or any(QUANTITIES[name].needs == Needs.TRANSPORT for name in self.props)):
             rows = np.flatnonzero(good)
             good[rows] = smooth[rows] = self._rims_hold(
                 Patches(boxes[rows], own[rows], status[rows, 0], coefficients[rows])
@@ -129,7 +131,7 @@ class Refiner:
         )
         strain = np.where(smooth[:, None], strain, boxes[:, 2:]) - 1e300 * (boxes[:, 2:] == 1)
         split = ~good & ~empty & ~hopeless & (boxes[:, 2:].max(axis=1) > 1)
-        if self.model.is_mixture:
+        if self.model.splits:
             split &= smooth | (boxes[:, 2:].max(axis=1) > SMALLEST_AT_ENVELOPE)
         kept = Patches(boxes[good], own[good], status[good, 0], coefficients[good])
         expected = np.minimum(excess ** (1 / (DEGREE + 1)), boxes[:, 2] * boxes[:, 3])[split & smooth].sum()

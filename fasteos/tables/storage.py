@@ -10,13 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from fasteos.errors import FasteosError
+from fasteos.models import MIXTURE_MODELS, MODELS
 from fasteos.parameters import check_version
-from fasteos.properties import PROPERTIES, column_name
+from fasteos.properties import column_name
+from fasteos.quantities import QUANTITIES
 from fasteos.tables.patches import Axes, Patches
 from fasteos_kernels.table import POWERS, SQUARE
 
 FORMAT = "fasteos-table"
-VERSION = 2
+VERSION = 3
 BOX_COLUMNS = ("x", "y", "width", "height")
 _BLANK = b"fasteos-sha256:" + b"0" * 64
 MOST_CELLS = 2**26
@@ -24,7 +26,11 @@ MOST_CELLS = 2**26
 
 def _version(description: dict[str, Any]) -> int:
     """The oldest that can hold it."""
-    transport = any(PROPERTIES[name].correlations for name in description["properties"])
+    quantities = [QUANTITIES[name] for name in description["properties"]]
+    is_newer = (each.in_equilibrium or not each.formula or each.name == "surface_tension" for each in quantities)
+    if any(is_newer) or description["parameters"]["model"] not in (*MODELS, *MIXTURE_MODELS):
+        return 3
+    transport = any(each.correlations for each in quantities)
     return (
         2
         if transport or "names" in description["axes"] or "components" in description["parameters"]["parameters"]

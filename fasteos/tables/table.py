@@ -10,25 +10,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.calculator import FLASH_COLUMNS, Calculator
 from fasteos.errors import FasteosError
 from fasteos.loading import load
+from fasteos.model import Model
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.reference_states import reference_state_of
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
+from fasteos.plan import Columns, Plan
 from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs
 from fasteos.quantities import QUANTITIES
 from fasteos.reasons import Case
-from fasteos.runtime.arrays import Codes, Floats, flatten
+from fasteos.runtime.arrays import Floats, flatten
 from fasteos.runtime.atomic import replacing
 from fasteos.runtime.threads import MOST_ROWS
+from fasteos.saturation import Coexistence
 from fasteos.solvers.edges import beyond
 from fasteos.solvers.flash import pair_option
-from fasteos.solvers.saturation import Saturation
 from fasteos.status import STABLE, Phase, Status
 from fasteos.tables import storage
 from fasteos.tables.patches import Axes, Patches, kernel_block
-from fasteos.tables.planning import limits_of, plan
+from fasteos.tables.planning import plan
 from fasteos.tables.refinement import Refiner
 from fasteos.tables.tabulated import Tabulated, states_of
 from fasteos.tables.verification import verify
@@ -65,25 +67,25 @@ class FlashHandle(NamedTuple):
         raise TypeError(UNPICKLED)
 
 
+def _is_unchanged(model: Any, description: dict[str, Any]) -> bool:
+    """Return whether a model of the user's own still gives what it gave when the table was built."""
+    return np.allclose(model.probe(tuple(description["properties"])), description["probe"], rtol=1e-11, atol=0)
+
+
 class Table(Tabulated):
     """Polynomial patches within a tolerance of `model`. Rows that no patch covers are solved exactly."""
 
     _opened = False
     flash_chunk_rows = MOST_ROWS  # so that the few rows for the exact flash come in few calls
 
-    def __init__(self, model: Any, axes: Axes, patches: Patches, description: dict[str, Any]) -> None:
+    def __init__(self, model: Model, axes: Axes, patches: Patches, description: dict[str, Any]) -> None:
         """Use `build` or `open`."""
-        self.model, self.parameters, self.axes, self.patches, self._description = (
-            model,
-            model.parameters,
-            axes,
-            patches,
-            description,
-        )
+        self.model, self.axes, self.patches, self._description = model, axes, patches, description
+        self.name, self.parameters, self.splits = model.name, model.parameters, model.splits
         self.stored_properties: list[str] = description["properties"]
         self.tolerance: float = description["tolerance"]
         self.floors = np.array(description["error_floors"])
-        self._block = kernel_block(axes, patches, limits_of(model))
+        self._block = kernel_block(axes, patches, model.limits)
 
     @classmethod
     def build(
@@ -103,7 +105,7 @@ class Table(Tabulated):
         Or give `P` with `enthalpy` or `entropy`, or `density` with `internal_energy`. `tolerance` is the largest
         relative error, of T, P, density and each of `props`. `max_size` is in bytes.
         """
-        model = model if isinstance(model, Calculator) else load(model)
+        model = model if isinstance(model, Model) else load(model)
         axes, names, description = plan(model, ranges | {"T": T, "P": P}, tolerance, props)
         random, floors = np.random.default_rng(0), np.array(description["error_floors"])
         patch_bytes = 18 + 8 * len(kernel.POWERS) * floors.size
@@ -129,6 +131,8 @@ class Table(Tabulated):
         description, axes, patches = storage.decode(content, origin)
         parameters = replace(ParameterSet.from_dict(description.get("parameters"), origin), file=file)
         table = cls(load(params=parameters), axes, patches, description)
+        if "probe" in description and not _is_unchanged(table.model, description):
+            raise FasteosError(f"{origin} was built with other formulas than {table.name} has now. Build it again.")
         table._content, table._opened = content, file is not None
         return table
 
@@ -170,41 +174,76 @@ class Table(Tabulated):
     @cached_property
     def handle(self) -> Handle | FlashHandle:
         """The first argument of the functions in `fasteos.tables.lookup`."""
-        if (pair := self.axes.pair) != ("T", "P"):
-            addresses = pairs.quick.address, pairs.careful.address
-            return FlashHandle(self._block, self.model.flasher.with_starts(pair), pair_option(pair), *addresses)
-        if self.is_mixture:  # whose flash is not one kernel
-            return Handle(self._block, self._block, 0)
-        return Handle(self._block, self.model.solver.block, self.model.solve_kernel.address)
+        model, pair = self.model, self.axes.pair
+        if pair == ("T", "P"):
+            if isinstance(model, EquationOfState):
+                return Handle(self._block, model.solver.block, model.solve_kernel.address)
+            return Handle(self._block, self._block, 0)  # its solver is not one kernel
+        if not isinstance(model, EquationOfState):
+            raise FasteosError(f"The flash of the {model.name} model is not one kernel, so this table has no handle.")
+        addresses = pairs.quick.address, pairs.careful.address
+        return FlashHandle(self._block, model.flashes.flasher.with_starts(pair), pair_option(pair), *addresses)
+
+    @cached_property
+    def properties(self) -> tuple[str, ...]:
+        cheap = (name for name, each in PROPERTIES.items() if each.needs == Needs.DENSITY or name in self.axes.names)
+        order = {name: place for place, name in enumerate(PROPERTIES)}
+        held = {*filter(self.model.has, cheap), *self.stored_properties}
+        names = sorted(held, key=lambda name: (order.get(name, len(order)), name))
+        return (*names, *(name for name in OF_MIXTURES if self.model.has(name) and name not in held))
+
+    def has(self, name: str) -> bool:
+        return name in self.properties
+
+    def check(self, props: Iterable[str] | str | None = None) -> list[str]:
+        names = self.model.check(props)
+        for name in names:
+            if not self.has(name):
+                raise FasteosError(
+                    f"Cannot give {name}: {self.why_not(name)}. Available: {', '.join(self.properties)}."
+                )
+        return names
 
     @property
-    def properties(self) -> tuple[str, ...]:
-        held = (*self.stored_properties, *self.axes.names)
-        plain = (name for name, each in PROPERTIES.items() if each.needs == Needs.DENSITY or name in held)
-        return (*plain, *(name for name in OF_MIXTURES if name in self.model.properties))
+    def coexistence(self) -> Coexistence | None:  # type: ignore[override]
+        return self.model.coexistence
+
+    def _why_no_saturation(self) -> str:
+        return self.model._why_no_saturation()
+
+    def remarks(self, props: Iterable[str]) -> Iterator[str]:
+        return self.model.remarks(props)
+
+    def identity(self, props: tuple[str, ...] = ()) -> dict[str, Any]:
+        return self.model.identity()
+
+    @property
+    def formula_class(self) -> type[Model]:
+        return self.model.formula_class
 
     def _over(self) -> str:
         return "this table is over " + " and ".join(QUANTITIES[name].label for name in self.axes.pair)
 
-    def _lacks(self, pair: Pair, request: int) -> str | None:
-        return self.model._lacks(pair, request) if pair == self.axes.pair else f"{self._over()}. Use its model instead"
+    def pair_lacks(self, pair: Pair, imposed_phase: int) -> str | None:
+        if pair != self.axes.pair:
+            return f"{self._over()}. Use its model instead"
+        return self.model.pair_lacks(pair, imposed_phase)
 
-    def _why_not(self, name: str) -> str:
-        if name not in self.model.properties:
-            return self.model._why_not(name)
-        return "this table was built without it (see `fasteos table build --props`)"
+    def why_not(self, name: str) -> str:
+        if not self.model.has(name):
+            return self.model.why_not(name)
+        return "this table was built without it, so build one with `props=`"
 
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        edges = (*self.axes.x_range, *self.axes.y_range)
-        yield from beyond(Status.OUT_OF_RANGE, columns["T"], columns["P"], edges, "the table")
-        yield from self.model.explain(request, columns)
-
-    def explain_flash(self, pair: Pair, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        for name, (low, high) in zip(self.axes.names, (self.axes.x_range, self.axes.y_range), strict=True):
-            quantity = QUANTITIES[name]
-            reason = f"the {quantity.label} is outside the table's {low:.6g} to {high:.6g} {quantity.unit.symbol}"
-            yield Status.OUT_OF_RANGE, (columns[name] < low) | (columns[name] > high), reason
-        yield from self.model.explain_flash(pair, request, columns)
+    def causes(self, plan: Plan, columns: Columns) -> Iterator[Case]:
+        if plan.is_flash:
+            for name, (low, high) in zip(self.axes.names, (self.axes.x_range, self.axes.y_range), strict=True):
+                quantity = QUANTITIES[name]
+                reason = f"the {quantity.label} is outside the table's {low:.6g} to {high:.6g} {quantity.unit.symbol}"
+                yield Status.OUT_OF_RANGE, (columns[name] < low) | (columns[name] > high), reason
+        else:
+            edges = (*self.axes.x_range, *self.axes.y_range)
+            yield from beyond(Status.OUT_OF_RANGE, columns["T"], columns["P"], edges, "the table")
+        yield from self.model.causes(plan, columns)
 
     def prepare(self, props: Iterable[str] = ()) -> None:
         self.model.prepare(props)
@@ -214,64 +253,43 @@ class Table(Tabulated):
         """Pa, from kg/m3, by the exact model."""
         return self.model.pressure(T, density, threads=threads)
 
-    def saturation(
-        self,
-        T: ArrayLike | None = None,
-        *,
-        P: ArrayLike | None = None,
-        props: Iterable[str] | str | None = None,
-        threads: int | None = None,
-    ) -> Saturation:
-        """By the exact model."""
-        return self.model.saturation(T, P=P, props=props, threads=threads)
-
     def uses_solver(self, T: ArrayLike, P: ArrayLike) -> Any:
         """Which rows lie in the range but in no patch. For other axes, give the quantities of `axes.names`."""
-        (T, P), restore = flatten(*self._in_si(**dict(zip(self.axes.names, (T, P), strict=True))))
+        (T, P), restore = flatten(*map(self._in_si, self.axes.names, (T, P)))
         status = np.empty(T.size, np.uint8)
         kernel.solve(self._block, 0, T, P, np.empty(T.size), np.empty(T.size, np.uint8), status)
         return restore(status == Status.NOT_CONVERGED)
 
-    def solve_rows(
-        self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
-    ) -> None:
+    def _look_up(self, plan: Plan, inputs: Columns, out: Columns) -> None:
         if self.axes.names != ("T", "P"):
-            raise FasteosError(f"Cannot solve from T and P: {self._over()}. Give those, with --given or `flash`.")
-        for plane, name in enumerate(self.stored_properties, 1):
-            if name in props:
-                kernel.solve(self._block, plane, T, P, props[name], phase, status)
-        kernel.solve(self._block, 0, T, P, density, phase, status)
-        if derived := {name: column for name, column in props.items() if name not in self.stored_properties}:
-            self.model.derive(T, P, density, phase, status, derived)
-        uncovered = status == int(Status.NOT_CONVERGED)
-        if request != STABLE:  # patches hold the stable phase only
-            uncovered |= (status <= int(Status.EXTRAPOLATED)) & (phase != request)
-        if (rows := np.flatnonzero(uncovered)).size:
-            exact_density, exact_phase, exact_status = density[rows], phase[rows], status[rows]
-            exact_props = {name: np.empty(rows.size) for name in props}
-            self.model.solve_rows(T[rows], P[rows], request, exact_density, exact_phase, exact_status, exact_props)
-            density[rows], phase[rows], status[rows] = exact_density, exact_phase, exact_status
-            for name, column in props.items():
-                column[rows] = exact_props[name]
+            raise FasteosError(f"Cannot solve from T and P: {self._over()}. Give those, with `given=` or to `flash`.")
+        for plane, name in reversed(list(enumerate(["density", *self.stored_properties]))):
+            if name in out:
+                kernel.solve(self._block, plane, inputs["T"], inputs["P"], out[name], out["phase"], out["status"])
 
-    def flash_rows(self, pair: Pair, request: int, first: Floats, second: Floats, out: dict[str, Any]) -> None:
-        if pair == ("T", "P"):
-            return super().flash_rows(pair, request, first, second, out)
-        planes = {name: plane for plane, name in enumerate(self.axes.planes(self.stored_properties))} | {pair[0]: -1}
-        columns = np.array(
-            [(address_of(out[name]), plane) for name, plane in planes.items() if name in out], np.float64
-        )
+    def _look_up_a_flash(self, plan: Plan, inputs: Columns, out: Columns) -> None:
+        planes = {name: plane for plane, name in enumerate(self.axes.planes(self.stored_properties))}
+        planes[plan.given[0]] = -1
+        columns = np.array([(address_of(out[name]), plane) for name, plane in planes.items() if name in out], float)
+        first, second = inputs.values()
         kernel.flash(self._block, len(columns), second, first, columns, out["phase"], out["status"])
-        others = {name: column for name, column in out.items() if name not in planes and name not in FLASH_COLUMNS}
-        derived = {name: column for name, column in others.items() if name in self.model.properties}
-        self.model.derive(out["T"], out["P"], out["density"], out["phase"], out["status"], derived)
-        uncovered = out["status"] == int(Status.NOT_CONVERGED)
-        for name in others.keys() - derived.keys():  # one phase's own values are not stored
-            out[name][:] = np.nan
-            uncovered |= out["phase"] == int(Phase.TWO_PHASE)
+
+    def fill(self, plan: Plan, inputs: Columns, out: Columns) -> None:
+        (self._look_up_a_flash if plan.is_flash else self._look_up)(plan, inputs, out)
+        phase, status, state = out["phase"], out["status"], inputs | out
+        others = [name for name in plan.props if name in out and name not in self.stored_properties]
+        if derived := {name: out[name] for name in others if self.model.has(name)}:
+            self.model.derive(state["T"], state["P"], out["density"], phase, status, derived)
+        uncovered = status == int(Status.NOT_CONVERGED)
+        for name in others:
+            if name not in derived:  # one phase's own values are not stored
+                out[name][:] = np.nan
+                uncovered |= phase == int(Phase.TWO_PHASE)
+        if plan.imposed_phase != STABLE:  # patches hold the stable phase only
+            uncovered |= (status <= int(Status.EXTRAPOLATED)) & (phase != plan.imposed_phase)
         if (rows := np.flatnonzero(uncovered)).size:
-            exact = {name: np.empty(rows.size, column.dtype) for name, column in out.items()}
-            self.model.flash_rows(pair, request, first[rows], second[rows], exact)
+            exact = plan.new_columns(rows.size)
+            self.model.fill(plan, {name: column[rows] for name, column in inputs.items()}, exact)
             for name, column in out.items():
                 column[rows] = exact[name]
 

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.calculator import Calculator, Result
+from fasteos.model import Model
+from fasteos.result import Result
 from fasteos.runtime.arrays import Floats
 from fasteos.tables.patches import Axes, Patches
 
 
-def states_of(
-    calculator: Calculator, axes: Axes, x: Any, y: Any, props: list[str], threads: int | None = None
-) -> Result:
+def states_of(calculator: Model, axes: Axes, x: Any, y: Any, props: list[str], threads: int | None = None) -> Result:
     """From the values of the two quantities along the axes."""
     if axes.names == ("T", "P"):
         return calculator.solve(x, y, props, threads=threads)
@@ -25,8 +24,8 @@ def planes_of(result: Result, axes: Axes, props: list[str]) -> Floats:
     return np.stack([result[name] for name in axes.planes(props)], axis=1)
 
 
-class Tabulated(Calculator):
-    model: Any  # a pure fluid's or a mixture's
+class Tabulated(Model):
+    model: Model
     axes: Axes
     patches: Patches
     stored_properties: list[str]

@@ -28,7 +28,7 @@ def states_in_patches(table: Tabulated, random: np.random.Generator) -> tuple[Fl
 
 
 def verify(table: Tabulated, random: np.random.Generator, threads: int | None) -> dict[str, Any]:
-    count = EVEN_STATES // 10 if table.is_mixture else EVEN_STATES  # many of whose states need a flash
+    count = EVEN_STATES // 10 if table.splits else EVEN_STATES  # many of whose states need a flash
     x, y = table.axes.states(*(random.uniform(0, cells, count) for cells in table.axes.shape))
     even, crowded = errors(table, x, y, threads), errors(table, *states_in_patches(table, random), threads)
     has_value = states_of(table.model, table.axes, x, y, [], threads).status <= Status.EXTRAPOLATED

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from fasteos import catalogue
-from fasteos.models.equation_of_state import VIRIAL_DENSITY
 from fasteos.runtime.arrays import Floats
 from fasteos.runtime.tracing import call
 from fasteos.solvers.block import pack
 from fasteos.solvers.terms import multiparameter_section
-from fasteos.state import State
+from fasteos.state import VIRIAL_DENSITY, HelmholtzState
 from fasteos.transport.functions import Part, double_series, series
 from fasteos_kernels.conformal import Conformal, conform
 from fasteos_kernels.equations.multiparameter import differentiate
@@ -31,7 +30,7 @@ class Conditions:
     values: Part  # of the reference equation
     block: Floats
     entries: Part
-    state: State | None = None
+    state: HelmholtzState | None = None
 
     @property
     def rho(self) -> Any:
@@ -50,7 +49,7 @@ class Conditions:
         return self.n / self.values["reducing_density_mol_m3"]
 
     @property
-    def whole(self) -> State:
+    def whole(self) -> HelmholtzState:
         assert self.state
         return self.state
 

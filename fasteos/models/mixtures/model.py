@@ -1,14 +1,16 @@
 """A mixture's model, which answers the same calls as a pure fluid's, and takes a composition for each row."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property, partial
-from typing import Any, NoReturn
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fasteos.calculator import Calculator, Result
 from fasteos.errors import FasteosError
+from fasteos.model import Bound, Model, Names
+from fasteos.models.base_conditions import base_remarks
 from fasteos.models.mixtures.analyses import Analyses, Routing, likely_whole, unsound_analyses, without_units
 from fasteos.models.mixtures.causes import REASONS
 from fasteos.models.mixtures.envelope import Envelope, find_envelope
@@ -16,12 +18,16 @@ from fasteos.models.mixtures.parameter_sets import conventions_of, mixture_set
 from fasteos.models.mixtures.solving import OF_SPLIT, Solver
 from fasteos.pairs import Pair
 from fasteos.parameters import ParameterSet
-from fasteos.properties import OF_MIXTURES, PROPERTIES, Needs
-from fasteos.reasons import Case, Flags, invalid_inputs
-from fasteos.runtime.arrays import Codes, Floats, elementwise, flatten, is_lazy
+from fasteos.plan import CODE_COLUMNS, Columns, Plan
+from fasteos.properties import OF_MIXTURES, PROPERTIES
+from fasteos.reasons import Case, invalid_inputs
+from fasteos.result import Result
+from fasteos.runtime.arrays import Codes, Floats, elementwise
 from fasteos.runtime.threads import for_chunks
 from fasteos.solvers.edges import beyond
-from fasteos.status import LIQUID, STABLE, Phase, Status, phase_request
+from fasteos.state import Needs
+from fasteos.status import LIQUID, STABLE, Phase, Status
+from fasteos.wording import list_names
 
 
 def _columns(composition: Any) -> dict[str, Any]:
@@ -31,13 +37,21 @@ def _columns(composition: Any) -> dict[str, Any]:
     return {str(name): composition[name] for name in names}
 
 
-class MixtureModel(Calculator):
+@dataclass(frozen=True)
+class AnalysisPlan(Plan):
+    """A plan whose inputs after T and P are the amounts of components."""
+
+    components: tuple[str, ...] = ()  # as the caller names them
+    whole: float | None = None
+
+
+class MixtureModel(Model):
     """`composition` maps components to arrays, which broadcast with T and P and replace the mixture's own.
 
     Its rows add up to `whole`, which by default is 1 or 100, as most of them do.
     """
 
-    liquid_only = False
+    splits = True
 
     def __init__(self, parameters: ParameterSet) -> None:
         self.parameters, self.name, self._others = parameters, parameters.model, dict[Any, Any]()
@@ -55,9 +69,6 @@ class MixtureModel(Calculator):
                 f"The {self.name} parameters of {self.fluid.name} are incomplete or damaged: {error!r}."
             ) from None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.parameters,)
-
     def __repr__(self) -> str:
         return f"<fasteos model {self.name} for {self.fluid.name}>"
 
@@ -67,18 +78,29 @@ class MixtureModel(Calculator):
         level = Needs.IDEAL_GAS if caloric else Needs.RESIDUAL_ENERGY
         return (*(name for name, each in PROPERTIES.items() if each.needs <= level), *OF_MIXTURES)
 
-    def _why_not(self, name: str) -> str:
+    def why_not(self, name: str) -> str:
         if PROPERTIES[name].needs > Needs.IDEAL_GAS:
             return "transport properties are not offered for mixtures"
         return "it needs the ideal-gas heat capacity, which a component lacks"
 
-    def _lacks(self, pair: Pair, request: int) -> str | None:
+    def pair_lacks(self, pair: Pair, imposed_phase: int) -> str | None:
         return "input pairs other than T and P are not offered for mixtures"
 
-    def saturation(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise FasteosError(
-            "A saturation line is not offered for mixtures. `envelope` gives their dew and bubble points."
-        )
+    def _why_no_saturation(self) -> str:
+        return "A saturation line is not offered for mixtures. `envelope` gives their dew and bubble points."
+
+    def remarks(self, props: Iterable[str]) -> Iterator[str]:
+        yield from base_remarks(self.parameters.values, props)
+        if zeros := [pair.replace("|", "/") for pair, kij in self.parameters.values.get("kij", {}).items() if not kij]:
+            yield f"kij is 0 for {list_names(zeros, 5)}."
+
+    def identity(self, props: tuple[str, ...] = ()) -> dict[str, Any]:
+        return {"composition": self.fluid.composition}
+
+    @property
+    def pseudo_critical_point(self) -> tuple[float, float]:
+        Tc, Pc = self.x @ self.solver.rule.starting_values[:, :2]
+        return Tc, Pc
 
     def envelope(self) -> Envelope:
         """The boundary of the states at which it has more than one phase."""
@@ -88,28 +110,29 @@ class MixtureModel(Calculator):
             )
         return find_envelope(self.solver.rule, self.x, self.parameters)
 
-    def prepare(self, props: Iterable[str] = ()) -> None:
-        self.solve(300.0, 1e5, props)
-
-    def explain(self, request: int, columns: dict[str, Floats]) -> Iterator[Case]:
-        yield from invalid_inputs({name: columns[name] for name in "TP"}, "TP")
-        causes = columns["cause"] if "cause" in columns else self._causes(request, columns["T"], columns["P"])
+    def causes(self, plan: Plan, columns: Columns) -> Iterator[Case]:
+        T, P = columns["T"], columns["P"]
+        yield from invalid_inputs({"T": T, "P": P}, "TP")
+        if (causes := columns.get("cause")) is None:  # a table does not keep them
+            causes = self._solve_rows(replace(plan, props=(), codes=CODE_COLUMNS), 1, {"T": T, "P": P})["cause"]
         yield from ((status, causes == cause, text) for cause, (status, text) in REASONS.items())
-        stated = self.parameters.range
-        if stated and self.name != "reference":  # whose range is that of each row's composition
-            edges = (*stated["temperature_K"], *stated["pressure_Pa"])
-            yield from beyond(Status.EXTRAPOLATED, columns["T"], columns["P"], edges, "the model's stated range")
-        if request != STABLE:
-            yield Status.NO_ROOT, True, f"the model has no {'liquid' if request == LIQUID else 'vapour'} there"
+        if self.parameters.range and self.solver.kind.has_one_range:
+            edges = (*self.parameters.range["temperature_K"], *self.parameters.range["pressure_Pa"])
+            yield from beyond(Status.EXTRAPOLATED, T, P, edges, "the model's stated range")
+        if plan.imposed_phase != STABLE:
+            branch = "liquid" if plan.imposed_phase == LIQUID else "vapour"
+            yield Status.NO_ROOT, True, f"the model has no {branch} there"
+        if isinstance(plan, AnalysisPlan) and plan.whole:
+            yield from unsound_analyses([columns[name] for name in plan.given[2:]], plan.whole)
 
-    def _causes(self, request: int, T: Floats, P: Floats) -> Codes:
-        """Solve again those rows whose causes were not kept, as a table's are not."""
-        return self._fill([], request, (), None, 1, T, P)[-1]
-
-    def solve_rows(
-        self, T: Floats, P: Floats, request: int, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
-    ) -> None:
-        self.solver.fill(T, P, request, None, {"density": density, "phase": phase, "status": status} | props)
+    def fill(self, plan: Plan, inputs: Columns, out: Columns) -> None:
+        T, P, *amounts = inputs.values()
+        analyses = None
+        if isinstance(plan, AnalysisPlan):
+            analyses = Analyses(self._routed(plan.components)[1], amounts, plan.whole or 1.0)
+        if "cause" in out:
+            out["cause"][:] = 0
+        self.solver.fill(T, P, plan.imposed_phase, analyses, out)
 
     def derive(
         self, T: Floats, P: Floats, density: Floats, phase: Codes, status: Codes, props: dict[str, Floats]
@@ -138,88 +161,42 @@ class MixtureModel(Calculator):
             self._others[names] = model, Routing(names, self.conventions, masses)
         return self._others[names]
 
-    @staticmethod
-    def _whole(columns: Any, whole: float | None) -> float:
-        return whole or likely_whole(each[:: each.size // 2000 + 1] for each in columns) or likely_whole(columns) or 1.0
+    def _new_plan(self, given: tuple[str, ...], props: Names, imposed_phase: int, is_complete: bool) -> Plan:
+        return replace(super()._new_plan(given, props, imposed_phase, is_complete), codes=CODE_COLUMNS)
 
-    def _fill(
-        self,
-        names: list[str],
-        request: int,
-        keys: tuple[str, ...],
-        whole: float | None,
-        threads: int | None,
-        T: Floats,
-        P: Floats,
-        *columns: Floats,
-    ) -> list[Any]:
-        kinds = {"density": np.float64, "phase": np.uint8, "status": np.uint8} | dict.fromkeys(names, np.float64)
-        out = {name: np.empty(T.size, kind) for name, kind in kinds.items()} | {"cause": np.zeros(T.size, np.uint8)}
-        (model, routing), whole = (
-            self._routed(keys) if keys else (self, None),
-            self._whole(columns, whole) if keys else 1.0,
+    def _bind(self, inputs: dict[str, Any], props: Names, phase: str | Phase, is_complete: bool) -> Bound:
+        composition, whole = inputs.pop("composition", None), inputs.pop("whole", None)
+        if composition is None:
+            return super()._bind(inputs, props, phase, is_complete)
+        shares, whole = without_units(_columns(composition), self.conventions.basis, whole)
+        model, plan, state = self._routed(tuple(shares))[0]._bind(inputs, props, phase, is_complete)
+        given = (*plan.given, *(f"share {index}" for index in range(len(shares))))
+        by_row = AnalysisPlan(
+            given, plan.found, plan.props, plan.imposed_phase, plan.empty, plan.codes, tuple(shares), whole
         )
+        return model, by_row, [*state, *shares.values()]
 
-        def work(rows: slice) -> None:
-            analyses = Analyses(routing, [each[rows] for each in columns], whole) if routing else None
-            model.solver.fill(T[rows], P[rows], request, analyses, {name: each[rows] for name, each in out.items()})
-
-        for_chunks(T.size, work, threads)
-        return list(out.values())
+    def _settled(self, plan: Plan, inputs: Columns) -> Plan:
+        if not isinstance(plan, AnalysisPlan) or plan.whole:
+            return plan
+        amounts = list(inputs.values())[2:]
+        sample = (each[:: each.size // 2000 + 1] for each in amounts)
+        return replace(plan, whole=likely_whole(sample) or likely_whole(amounts) or 1.0)
 
     def solve(
         self,
         T: ArrayLike,
         P: ArrayLike,
-        props: Iterable[str] | str | None = None,
+        props: Names = None,
         phase: str | Phase = "stable",
         threads: int | None = None,
         *,
         composition: Any = None,
         whole: float | None = None,
+        **inputs: Any,
     ) -> Result:
-        """Density, phase and status of every row, and the properties named in `props`."""
-        shares, request = {} if composition is None else _columns(composition), phase_request(phase)
-        if shares:
-            shares, whole = without_units(shares, self.conventions.basis, whole)
-        names = (model := self._routed(tuple(shares))[0] if shares else self).check(props)
-        fill, inputs = (
-            partial(self._fill, names, request, tuple(shares), whole),
-            [*self._in_si(T=T, P=P), *shares.values()],
-        )
-        if is_lazy(inputs):
-            density, phases, status, *values, _ = elementwise(
-                fill, inputs, [np.float64, np.uint8, np.uint8] + [np.float64] * len(names) + [np.uint8], threads
-            )
-            return Result(density, phases, status, dict(zip(names, values, strict=True)))
-        rows, restore = flatten(*inputs)
-        found = fill(threads, *rows)
-        density, phases, status, *values = map(restore, found[:-1])
-        result = Result(density, phases, status, dict(zip(names, values, strict=True)))
-        if not np.count_nonzero(found[2]):
-            return result
-        places = [f"share {index}" for index in range(len(shares))]
-        whole = self._whole(rows[2:], whole) if shares else None
-
-        def explain(columns: dict[str, Floats]) -> Iterator[Case]:
-            yield from model.explain(request, columns)
-            yield from unsound_analyses([columns[name] for name in places], whole) if whole else ()
-
-        return result.explained_by(
-            Flags(explain, found[2], dict(zip(["T", "P", *places], rows, strict=True)) | {"cause": found[-1]})
-        )
-
-    def density(
-        self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None, **by_row: Any
-    ) -> Any:
-        """kg/m3, of both phases together where there are two."""
-        return self.solve(T, P, None, phase, threads, **by_row).density
-
-    def molar_density(
-        self, T: ArrayLike, P: ArrayLike, phase: str | Phase = "stable", threads: int | None = None, **by_row: Any
-    ) -> Any:
-        """mol/m3."""
-        return self.solve(T, P, "molar_density", phase, threads, **by_row)["molar_density"]
+        """Return the density, phase and status at each T and P, and the properties named in `props`."""
+        return super().solve(T, P, props, phase, threads, composition=composition, whole=whole, **inputs)
 
     def pressure(self, T: ArrayLike, density: ArrayLike, *, threads: int | None = None) -> Any:
         """Pa, from kg/m3. This is the equation of one phase, also where the mixture would split."""
@@ -240,4 +217,4 @@ class MixtureModel(Calculator):
             for_chunks(T.size, work, threads, 2**14)
             return [result]
 
-        return elementwise(evaluate, self._in_si(T=T, density=density), (np.float64,), threads)[0]
+        return elementwise(evaluate, [self._in_si("T", T), self._in_si("density", density)], (np.float64,), threads)[0]

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.models.equation_of_state import VIRIAL_DENSITY
 from fasteos.models.mixtures.rules import Rule
 from fasteos.models.mixtures.sets import Values
-from fasteos.properties import PROPERTIES, Needs, State
+from fasteos.properties import PROPERTIES, Needs
 from fasteos.runtime.arrays import Floats
 from fasteos.runtime.formulas import Program
 from fasteos.runtime.tracing import call, where
 from fasteos.solvers.block import ideal_gas_block
+from fasteos.state import VIRIAL_DENSITY, HelmholtzState
 from fasteos_kernels import ideal_gas
 
 
@@ -39,7 +39,7 @@ class Deriver:
         self, names: tuple[str, ...], T: Any, P: Any, density: Any, molar_mass: Any, virial: Any, *more: Any
     ) -> list[Any]:
         ideal = partial(self._ideal, T, density, more[6:] if self.fixed is None else self.fixed.tolist())
-        state = State(
+        state = HelmholtzState(
             T, P, density * molar_mass, molar_mass, self.gas_constant, lambda: more[:6], ideal, lambda: virial
         )
         return [PROPERTIES[name].evaluate(state) + 0 * density for name in names]

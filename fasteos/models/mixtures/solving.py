@@ -1,12 +1,13 @@
 """Solves a chunk of a mixture's rows: as one phase first, and then through the screen, the phase test and the flash."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fasteos.models import MODELS
-from fasteos.models.base_conditions import OF_BASE, air_density
+from fasteos.models.base_conditions import air_density
+from fasteos.models.cubic import PengRobinson, SoaveRedlichKwong
 from fasteos.models.mixtures.analyses import Analyses
 from fasteos.models.mixtures.causes import DETAIL_GAP, Cause, raise_flag
 from fasteos.models.mixtures.descent import total
@@ -16,7 +17,7 @@ from fasteos.models.mixtures.screen import FEWEST_TO_DIVIDE, Screen, tests_at_on
 from fasteos.models.mixtures.sets import Values
 from fasteos.models.mixtures.splitting import Split, split
 from fasteos.models.mixtures.trust import Trust
-from fasteos.properties import PROPERTIES, Needs
+from fasteos.properties import OF_BASE, PROPERTIES, Needs
 from fasteos.runtime.arrays import Codes, Floats
 from fasteos.status import LIQUID, STABLE, VAPOR, Phase, Status
 from fasteos_kernels.limits import Limits
@@ -26,30 +27,42 @@ OF_SPLIT = ("vapor_fraction", "quality", "liquid_density", "vapor_density")
 _EDGES = Limits(1.0)
 
 
-def _rule(model: str, values: Values, x: Floats | None) -> Rule:
-    if model in ("gerg2008", "reference"):
-        return multifluid_rule(values, x)
-    return detail_rule(values) if model == "aga8" else cubic_rule(values, MODELS[model])  # type: ignore[arg-type]
+class Kind(NamedTuple):
+    """What sets one mixture model apart from the others."""
+
+    rule: Callable[[Values, Floats | None], Rule]  # from the parameters, and a fixed composition if it can use one
+    folds_composition: bool = False  # whether a fixed composition becomes one fluid
+    has_one_range: bool = True  # or else the range is that of each row's composition
+    phases_from: str | None = None  # the model that decides its phases, if it has no liquid itself
+
+
+KINDS = {
+    "gerg2008": Kind(multifluid_rule, folds_composition=True),
+    "reference": Kind(multifluid_rule, folds_composition=True, has_one_range=False),
+    "aga8": Kind(lambda values, x: detail_rule(values), phases_from="gerg2008"),
+    "pr": Kind(lambda values, x: cubic_rule(values, PengRobinson)),
+    "srk": Kind(lambda values, x: cubic_rule(values, SoaveRedlichKwong)),
+}
 
 
 class Solver:
     """`out` has the density, phase and status to fill, any properties, and perhaps each row's `Cause`."""
 
     def __init__(self, model: str, values: Values, x: Floats) -> None:
-        self.values, self.x, self.gas_only = values, x, model == "aga8"
-        # DETAIL has no liquid, so its phases are those of GERG-2008.
-        self.phase_model = "gerg2008" if self.gas_only else model
+        self.values, self.x, self.kind = values, x, KINDS[model]
+        self.gas_only = self.kind.phases_from is not None
+        self.phase_kind = KINDS[self.kind.phases_from or model]
         self.phase_values: Values = values.get("phases", values)
-        self.rule = _rule(self.phase_model, self.phase_values, None)
-        self.detail = Deriver(values, detail_rule(values)) if self.gas_only else None
+        self.rule = self.phase_kind.rule(self.phase_values, None)
+        self.detail = Deriver(values, self.kind.rule(values, None)) if self.gas_only else None
         self.trust = Trust(self.phase_values)
         self.by_row, self.screen = Deriver(self.phase_values, self.rule), Screen(self.rule, self.trust)
 
     @functools.cached_property
     def _fixed(self) -> Deriver:
-        if self.phase_model not in ("gerg2008", "reference"):
+        if not self.phase_kind.folds_composition:
             return self.by_row
-        return Deriver(self.phase_values, _rule(self.phase_model, self.phase_values, self.x), self.x)
+        return Deriver(self.phase_values, self.phase_kind.rule(self.phase_values, self.x), self.x)
 
     def _fractions(self, analyses: Analyses | None, rows: Any, count: int) -> Floats:
         return analyses.fractions(rows)[0] if analyses else self.x[:, None].repeat(count, axis=1)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fasteos.calculator import Calculator, Result
 from fasteos.errors import FasteosError
+from fasteos.model import Model
 from fasteos.quantities import QUANTITIES
+from fasteos.result import Result
 from fasteos.runtime.arrays import Floats
 from fasteos.status import Phase, Status
 from fasteos.tables.exports.request import Request
@@ -75,7 +76,7 @@ class Grid:
         """The table's second input."""
         return y
 
-    def states(self, calculator: Calculator, x: Any, y: Any, props: list[str]) -> Result:
+    def states(self, calculator: Model, x: Any, y: Any, props: list[str]) -> Result:
         return states_of(calculator, self.table.axes, x, self.second(y), props)
 
     def node_values(self) -> dict[str, Floats]:
@@ -183,14 +184,14 @@ class Grid:
             )
         if extrapolated := int((self.nodes.status == Status.EXTRAPOLATED).sum()):
             warnings.append(f"{extrapolated:,} points lie outside the model's stated range.")
-        if self.table.is_mixture and (wet := int((self.nodes.phase == Phase.TWO_PHASE).sum())):
+        if self.table.splits and (wet := int((self.nodes.phase == Phase.TWO_PHASE).sum())):
             warnings.append(f"{wet:,} points have two phases, and hold the density of both together.")
         return warnings
 
     @classmethod
     def chosen(cls, request: Request, props: list[str]) -> Any:
         """Of the shape asked for, or else refined towards the tolerance. `props` are those of the table to write."""
-        shape, most = request.shape or (9, 9), MOST_CHOSEN_POINTS // (20 if request.table.is_mixture else 1)
+        shape, most = request.shape or (9, 9), MOST_CHOSEN_POINTS // (20 if request.table.splits else 1)
         while not request.shape:
             # The error of each direction falls with the square of its spacing, and the two can add up.
             grid = cls(request, shape, [])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 from fasteos.errors import FasteosError
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.reference_states import DEFAULT, reference_state_of
 from fasteos.tables.tabulated import Tabulated
 
@@ -50,8 +51,8 @@ class Request:
             return None
         text, model = f"the table lacks {', '.join(missing)}. ", self.table.model
         if absent := [name for name in missing if name not in model.properties]:
-            text += f"Its model cannot give {absent[0]}: {model._why_not(absent[0])}."
-            if model.is_mixture or model.name == "reference":
+            text += f"Its model cannot give {absent[0]}: {model.why_not(absent[0])}."
+            if model.name == "reference" or not isinstance(model, EquationOfState):
                 return text
         return f"{text.rstrip()} This builds one that has them: {self._build_command(missing)}"
 

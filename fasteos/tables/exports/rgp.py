@@ -88,7 +88,7 @@ def _saturation_table(grid: _Vapor) -> list[Floats]:
     model = grid.table.model
     lowest, highest = (
         model.saturation(model.parameters.range["temperature_K"][0]).pressure * 1.001,
-        0.995 * model.equation.limits.critical_pressure,
+        0.995 * model.limits.critical_pressure,
     )
     low, high = max(lowest, grid.y[0]), min(highest, grid.y[-1])
     P = np.geomspace(*((low, high) if low < high else (lowest, highest)), SATURATION_POINTS)
@@ -120,9 +120,9 @@ def _material(grid: _Vapor, line: list[Floats]) -> Iterator[str]:
         "TMIN_SATURATION": line[1][0],
         "TMAX_SATURATION": line[1][-1],
         "SUPERCOOLING": 0.0,
-        "P_CRITICAL": model.equation.limits.critical_pressure,
+        "P_CRITICAL": model.limits.critical_pressure,
         "P_TRIPLE": model.saturation(triple).pressure,
-        "T_CRITICAL": model.equation.limits.critical_temperature,
+        "T_CRITICAL": model.limits.critical_temperature,
         "T_TRIPLE": triple,
         "GAS_CONSTANT": model.gas_constant / fluid.require("molar_mass")[0],
     }

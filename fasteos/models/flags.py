@@ -1,0 +1,61 @@
+"""The conditions under which a traced row is not ok, and the status that follows from them."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fasteos.quantities import Quantity
+from fasteos.runtime.tracing import Symbol, Traced, where
+from fasteos.status import Status
+
+EDGE = 1e-12  # relative: a converted unit can put a state that is on the edge a rounding error outside it
+
+
+class Flag(NamedTuple):
+    condition: Traced
+    reason: str
+    status: Status = Status.EXTRAPOLATED
+
+
+def input_flags(quantity: Quantity, value: Symbol) -> Iterator[Flag]:
+    """Yield the ways in which an input can have no meaning."""
+    label, (low, high) = quantity.label, quantity.bounds
+    yield Flag(abs(value) >= math.inf, f"the {label} is infinite", Status.INVALID_INPUT)
+    yield Flag(~(value <= math.inf), f"the {label} is missing or unreadable", Status.INVALID_INPUT)
+    if quantity.dimension in ("temperature", "pressure", "density"):
+        yield Flag(value <= 0, f"the {label} is not above 0 {quantity.unit.symbol}", Status.INVALID_INPUT)
+    if low > -math.inf:
+        yield Flag(value < low, f"the {label} is below {low:g}", Status.INVALID_INPUT)
+    if high < math.inf:
+        yield Flag(value > high * (1 + EDGE), f"the {label} is above {high:g}", Status.INVALID_INPUT)
+
+
+def range_flags(quantity: Quantity, value: Traced, span: tuple[float, float], status: Status) -> Iterator[Flag]:
+    """Yield those of a value beyond the model's stated range."""
+    scale, unit = (1e6, "MPa") if quantity.name == "P" else (1.0, quantity.unit.symbol)
+    low, high = span
+    for edge, is_beyond, words in (
+        (low, value < low - EDGE * abs(low), "below {}, the lowest"),
+        (high, value > high + EDGE * abs(high), "above {}, the highest"),
+    ):
+        if math.isfinite(edge):
+            limit = f"{edge / scale:.6g} {unit}".strip()
+            yield Flag(is_beyond, f"{words.format(limit)} {quantity.label} of the model's stated range", status)
+
+
+def _severity(status: Status) -> int:
+    order = (Status.EXTRAPOLATED, Status.AMBIGUOUS, Status.NOT_CONVERGED, Status.NO_ROOT, Status.OUT_OF_RANGE)
+    return order.index(status) if status in order else len(order)
+
+
+def worst(flags: list[Flag]) -> tuple[Traced, Traced, Traced]:
+    """Return the row's status, the place from 1 of the first flag that has it, and whether the row has no value."""
+    status: Traced = float(Status.OK)
+    cause: Traced = 0.0
+    is_blank: Traced = False
+    for place, flag in sorted(enumerate(flags, 1), key=lambda each: (_severity(each[1].status), -each[0])):
+        status = where(flag.condition, float(flag.status), status)
+        cause = where(flag.condition, float(place), cause)
+        if flag.status not in (Status.EXTRAPOLATED, Status.AMBIGUOUS):
+            is_blank = is_blank | flag.condition
+    return status, cause, is_blank
