@@ -39,7 +39,7 @@ class Calculation(ABC):
         """What an output records of it, as JSON."""
 
     def settings(self) -> dict[str, Any]:
-        """All that decides its results, which --resume compares."""
+        """All that decides its results, which `resume=True` compares."""
         return self.describe()
 
     @property

@@ -209,7 +209,7 @@ def compare(
     candidates = [load(given, name) for name in names] + [load(params=each) for each in params]
     if not candidates:
         raise FasteosError(
-            f"No model has parameters for {fluid.name}. Give --fluid NAME, or --params with a file from `fasteos fit`."
+            f"No model has parameters for {fluid.name}. Give `fluid=NAME`, or `params=` with a file from `fasteos fit`."
         )
     if not T.size:
         raise FasteosError(f"No row has a valid temperature, pressure and density from {against}.")

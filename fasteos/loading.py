@@ -75,7 +75,10 @@ def _no_parameters(fluid: Fluid, model: str | None) -> FasteosError:
 
 
 def _shipped(fluid: Fluid, model: str | None, name: str | None) -> ParameterSet | None:
-    for candidate in model_names(model):
+    # A fluid that a model brings with it has that model as its default.
+    is_brought = not (model or fluid.Tc or catalogue.matches(fluid.name))
+    owners = [kind.name for kind in each_model() if kind.fluid_named(fluid.name) == fluid] if is_brought else []
+    for candidate in owners or model_names(model):
         for each in parameter_sets(fluid, candidate):
             if name in (None, each.name):
                 return each

@@ -66,11 +66,11 @@ class Quantity:
 
     @property
     def column_option(self) -> str:
-        return f"--{self.flag}-col" if self.flag else f"--col {self.name}=HEADER"
+        return f"`{self.flag}_col=`" if self.flag else f"`col={self.name}=HEADER`"
 
     @property
     def unit_option(self) -> str:
-        return f"--{self.flag}-unit" if self.flag else f"--unit {self.name}=UNIT"
+        return f"`{self.flag}_unit=`" if self.flag else f"`unit={self.name}=UNIT`"
 
     def parse(self, value: Any, molar_mass: float | None = None) -> float:
         """One value in SI, from a number, from text such as 20C, or from an object with a unit."""
@@ -280,9 +280,9 @@ def assignments(given: Mapping[str, Any] | Iterable[str] | str | None, option: s
 
 
 def output_units(outputs: Iterable[Quantity], chosen: Any, molar_mass: float | None) -> dict[str, Unit]:
-    """What --out-unit asks for, by quantity."""
+    """What `out_unit=` asks for, by quantity."""
     units, outputs = {}, list(outputs)
-    for name, text in assignments(chosen, "--out-unit").items():
+    for name, text in assignments(chosen, "`out_unit=`").items():
         quantity = find_quantity(name, outputs)
         units[quantity.name] = parse_unit(quantity.dimension, text).per_mass(molar_mass)
     return units

@@ -33,7 +33,7 @@ MOST_JUDGED = 200  # columns beside an analysis
 
 
 def _advice(header: str) -> str:
-    return f'Count it as a component with --assign "{header}=NAME", or leave it out with --assign "{header}=none".'
+    return f'Count it as a component with `assign="{header}=NAME"`, or leave it out with `assign="{header}=none"`.'
 
 
 def _basis_of(unit: Unit | None) -> str | None:
@@ -66,7 +66,7 @@ def _refuse_unread(header: str, sample: Floats) -> None:
     if is_mentioned and re.search(r"(?i)[\s_(\[](m?g|lbs?)\s*[/_](?!(h|hr|s|d|min)\b)", header):
         raise FasteosError(
             f"Column {header!r} gives a component in a unit that is not one of {known_units('composition')}. "
-            f'Leave it out with --assign "{header}=none", and give it with --lab if it matters.'
+            f'Leave it out with `assign="{header}=none"`, and give it with `lab=` if it matters.'
         )
     is_beside = says("beside", header) or _has_another_unit(header)
     if (unit and unit.kind) or (is_mentioned and not is_beside):
@@ -90,7 +90,7 @@ class Chromatograph:
         self.given_units = {key: parse_unit("composition", text) for key, text in self.units.items()}
         bases = {self.conventions.basis, *map(_basis_of, self.given_units.values())} - {None}
         if len(bases) > 1 and "composition" in self.units and _basis_of(self.given_units["composition"]):
-            raise UsageError("--basis and --unit disagree: one is by moles, and the other by mass.")
+            raise UsageError("`basis=` and `unit=` disagree: one is by moles, and the other by mass.")
         self.given_basis = self.conventions.basis or _basis_of(self.given_units.get("composition"))
 
     def _own_unit(self, header: str, found: ComponentHeader) -> Unit | None:
@@ -127,20 +127,20 @@ class Chromatograph:
             basis = self.given_basis
             return Choice("basis", basis, Origin.GIVEN, {"basis": basis}, warning=warning if overruled else "")
         if len(bases) > 1:
-            raise FasteosError("The analysis is given both by moles and by mass. Say which it is with --basis.")
+            raise FasteosError("The analysis is given both by moles and by mass. Say which it is with `basis=`.")
         if bases:
             basis = bases.pop()
             return Choice("basis", basis, Origin.SPELT_OUT, {"basis": basis})
         if capitals := [name for name, each in found.items() if each.symbol == "Y"]:
             raise FasteosError(
                 f"{list_names(capitals, 3)} may be mass fractions, as in Cantera, or a vapour's mole fractions. "
-                "Say which with --basis mass or --basis mole."
+                "Say which with `basis=mass` or `basis=mole`."
             )
         for line in (" ".join(row) for row in sample.preamble):
             if says("by_mass", line) and not says("beside", re.sub(r"(?i)mass|weight|sample|stream", "", line)):
                 warning = (
                     f"Warning: the analysis is read by moles, but a line above it says {line.strip()[:60]!r}. "
-                    "Say which it is with --basis mass or --basis mole."
+                    "Say which it is with `basis=mass` or `basis=mole`."
                 )
                 return Choice("basis", "mole", Origin.GUESSED, {"basis": "mole"}, ("mass",), warning)
         return Choice("basis", "mole", Origin.GUESSED, {"basis": "mole"})
@@ -166,7 +166,7 @@ class Chromatograph:
                 text = column.unit.symbol or "1"
                 warning = (
                     f"Warning: the other components make a whole without {column.name!r}, which is read like them but "
-                    f'may be in ppm. Say which it is, as in --unit "{column.name}=ppm".'
+                    f'may be in ppm. Say which it is, as in `unit="{column.name}=ppm"`.'
                 )
                 options = {"unit": {column.name: text}}
                 yield Choice(f"{column.name} unit", text, Origin.GUESSED, options, ("ppm",), warning)
@@ -208,13 +208,13 @@ class Chromatograph:
         for source, target in self.conventions.assign:
             if not any(map(Conventions(assign=((source, target),)).assigned, names)):
                 warning = (
-                    f"Warning: --assign names {source!r}, which is no column of the analysis, so it has no effect."
+                    f"Warning: `assign=` names {source!r}, which is no column of the analysis, so it has no effect."
                 )
                 yield Choice(f"column {source!r}", "not there", Origin.GIVEN, warning=warning)
         for key in self.given_units.keys() - {"composition"}:
             only = replace(self, units={key: self.units[key]})
             if not any(only._own_unit(name, each) for name, each in found.items()):
-                raise UsageError(f"--unit names {key!r}, which is neither an input nor a component of the analysis.")
+                raise UsageError(f"`unit=` names {key!r}, which is neither an input nor a component of the analysis.")
 
     def _read_headers(self, headers: dict[str, str]) -> tuple[dict[str, ComponentHeader], dict[str, str]]:
         """Return the components' columns, and the others that the user has not spoken of."""
@@ -238,7 +238,7 @@ class Chromatograph:
             raise FasteosError(
                 f"{reader.origin} has no column that names a component, such as C1, CH4 or methane. "
                 f"Its other columns are {list_names(list(headers)) or 'none'}. Say what they hold with "
-                '--assign "HEADER=NAME".'
+                '`assign="HEADER=NAME"`.'
             )
         self.conventions.routes([each.name for each in found.values()])  # refuses what is unclear, or there twice
         self._note_split(found)

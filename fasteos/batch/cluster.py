@@ -23,7 +23,7 @@ from fasteos_kernels import IMPORTED_SOURCES
 
 CONNECT_SECONDS = 15
 TASKS_IN_FLIGHT = 1024
-GO_ON = "The finished parts are kept; go on with --resume."
+GO_ON = "The finished parts are kept; go on with `resume=True`."
 
 
 def _build() -> str:
@@ -106,7 +106,7 @@ def _client(address: str, workers: int) -> Iterator[Any]:
     try:
         from distributed import Client, LocalCluster
     except ImportError:
-        raise missing_extra("--scheduler", "dask") from None
+        raise missing_extra("`scheduler=`", "dask") from None
     with contextlib.ExitStack() as stack:
         stack.enter_context(_silenced())
         target = address
@@ -154,7 +154,7 @@ def _next_finished(finished: queue.SimpleQueue[Any], client: Any, address: str, 
         elif time.monotonic() - alone_since > patience:
             raise FasteosError(
                 f"The scheduler at {address} has had no workers for {patience:g} s. "
-                "Start some, or raise --worker-wait, and go on with --resume."
+                "Start some, or raise `worker_wait=`, and go on with `resume=True`."
             )
 
 
@@ -168,7 +168,9 @@ def _outcome(future: Any, client: Any, address: str) -> Done:
             f"A worker failed: it cannot import fasteos {BUILD} ({error}). Install the same release on every worker."
         ) from None
     except KilledWorker:
-        raise FasteosError("One part killed every worker that tried it. Give them more memory, and --resume.") from None
+        raise FasteosError(
+            "One part killed every worker that tried it. Give them more memory, and `resume=True`."
+        ) from None
     except Exception as error:
         _has_workers(client, address)
         raise FasteosError(f"The cluster failed: {type(error).__name__}: {first_line(error)}. {GO_ON}") from None

@@ -33,7 +33,7 @@ class Job:
         if taken := [name for name in self.added.schema if name in source.schema.names]:
             raise FasteosError(
                 f"The input already has {list_names(taken)}, which would be overwritten. "
-                "Rename the new columns with --prefix, as in --prefix calc_"
+                "Rename the new columns with `prefix=`, as in `prefix=calc_`"
             )
 
     def _reading(self, source: Source) -> dict[str, Any]:

@@ -47,7 +47,7 @@ class StrictFailure(FasteosError):
     def __init__(self, summary: Summary) -> None:
         flagged = summary.rows - summary.counts["ok"]
         super().__init__(
-            f"{flagged:,} of {summary.rows:,} rows are not ok, and --strict was given. The output is complete."
+            f"{flagged:,} of {summary.rows:,} rows are not ok, and `strict=True` was given. The output is complete."
         )
         self.summary = summary
 
@@ -91,9 +91,9 @@ class Options(ModelOptions):
         self.is_folder = self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)
         self.tracker = Progress(self.progress)
         if not self.is_folder and (self.resume or self.scheduler):
-            raise UsageError("--resume and --scheduler need a folder as output, as in -o out/")
+            raise UsageError("`resume=True` and `scheduler=` need a folder as output, as in `output=out/`")
         if self.resume and self.overwrite:
-            raise UsageError("Give --resume or --overwrite, not both.")
+            raise UsageError("Give `resume=True` or `overwrite=True`, not both.")
         if self.compression not in COMPRESSIONS:
             raise UsageError(f"Unknown compression {self.compression!r}. Choose from: {', '.join(COMPRESSIONS)}.")
         if not isinstance(self.chunk_rows, int) or self.chunk_rows < 1:
@@ -241,9 +241,9 @@ def run(
     the first rows. With `no_guess`, whatever is neither given nor spelt out in a file is refused.
     """
     if output is None and not dry_run:
-        raise UsageError("Give an output, as in -o out.csv. Only a dry run needs none.")
+        raise UsageError("Give an output, as in `output=out.csv`. Only a dry run needs none.")
     shared = Options("-" if output is None else output, **options)
-    col, unit = assignments(col, "--col"), assignments(unit, "--unit")
+    col, unit = assignments(col, "`col=`"), assignments(unit, "`unit=`")
     fluid_column = fluid_col or (None if shared.calculator else col.get("fluid"))
     of_analysis = {
         key: unit.pop(key) for key in list(unit) if composition and not is_among(key, (*STATE_VARIABLES, BAROMETER))
@@ -256,7 +256,7 @@ def run(
     job = shared.job(own.provisional if own else given, fluid_column, composition, of_analysis)
     by_row: Any = job.calculation if composition else None
     calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)
-    values = _by_quantity(calculation.inputs, state, "--set", T=T, P=P)
+    values = _by_quantity(calculation.inputs, state, "`set=`", T=T, P=P)
     constants = {quantity: _usage(quantity.parse, value, calculation.molar_mass) for quantity, value in values.items()}
     if len(constants) == len(calculation.inputs) and not composition:
         raise UsageError("Every input is a constant, so the file would add nothing. Use `fasteos point`.")
@@ -264,7 +264,7 @@ def run(
     read = [each for each in read if not own or each.name in own.named]
     if barometer is not None:
         if QUANTITIES["P"] not in read and not is_gauge(values.get(QUANTITIES["P"])):
-            raise UsageError("--barometer is for gauge pressures, and this job has none.")
+            raise UsageError("`barometer=` is for gauge pressures, and this job has none.")
         if (constant := constant_barometer(barometer)) is not None:
             constants[BAROMETER] = constant
         else:
@@ -296,7 +296,7 @@ def run(
     files = [each.reader.origin for each in source.inputs]
     manifest.refuse_unfinished(files)
     if (shared.resume or shared.scheduler) and not all(each.reader.repeatable for each in source.inputs):
-        raise FasteosError("--resume and --scheduler need files to read again, not a pipe. Save the input first.")
+        raise FasteosError("`resume=True` and `scheduler=` need files to read again, not a pipe. Save the input first.")
     for each in source.inputs:
         each.in_mass_units(calculation.molar_mass)
     if isinstance(calculation, FluidByRow):
@@ -304,7 +304,7 @@ def run(
     check_earlier_results(job, source, read_options)
     if lists_both_phases(source.schema.names) and shared.phase == "stable":
         source.inputs[0].reader.remarks += (
-            "The file has columns for both phases. For saturated states, give --phase.",
+            "The file has columns for both phases. For saturated states, give `phase=`.",
         )
     return shared.execute(job, source, file, files, dry_run)
 
@@ -316,7 +316,7 @@ def grid(output: Name, *, T: Any = None, P: Any = None, axis: Assignments = None
     """
     shared = Options(output, **options)
     among = shared.calculator.inputs if shared.calculator else shared.loaded.input_quantities
-    texts = _by_quantity(among, axis, "--axis", T=T, P=P)
+    texts = _by_quantity(among, axis, "`axis=`", T=T, P=P)
     if len(texts) < (len(among) if shared.calculator else 2):
         raise UsageError("Give an axis for each input, as in `T=220:600:20` `P=1bar:500bar:10`.")
     job = shared.job([each.name for each in texts])

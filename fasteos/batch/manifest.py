@@ -57,4 +57,4 @@ def refuse_unfinished(files: list[str]) -> None:
     """Parts of a job that has not finished are no input."""
     for folder in {path.parent for path in map(Path.resolve, map(Path, files)) if path.match("part-*.parquet")}:
         if (stored := read(folder)) and not stored.get("complete"):
-            raise FasteosError(f"The job that writes {folder} has not finished. Finish it with --resume first.")
+            raise FasteosError(f"The job that writes {folder} has not finished. Finish it with `resume=True` first.")

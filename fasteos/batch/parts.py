@@ -139,18 +139,19 @@ def _check_folder(output: FolderOutput, identity: dict[str, Any]) -> bool:
     if not output.resume:
         state = "a finished" if stored.get("complete") else "an unfinished"
         raise FasteosError(
-            f"{output.path} holds {state} job. Add --resume to go on with it, or --overwrite to replace it."
+            f"{output.path} holds {state} job. Add `resume=True` to go on with it, or `overwrite=True` to replace it."
         )
     if stored.get("inputs") != identity["inputs"]:
         raise FasteosError(
-            f"Cannot resume {output.path}: the input has changed since the job began. Use --overwrite to start again."
+            f"Cannot resume {output.path}: the input has changed since the job began. "
+            "Use `overwrite=True` to start again."
         )
     before, now = stored["settings"], identity["settings"]
     keys = [key for key in before | now if key in before or key not in UNSTAMPED_SETTINGS]
     if changed := [key for key in keys if before.get(key) != now.get(key)]:
         raise FasteosError(
             f"Cannot resume {output.path}: the settings have changed ({', '.join(changed)}). "
-            "Use the same ones, or --overwrite."
+            "Use the same ones, or `overwrite=True`."
         )
     return True
 
@@ -245,7 +246,7 @@ class _Attempt:
                 _write_part(staging / f"{self.names[0]}.partial", self.writer, [], {"job": self.digest})
                 self._place(staging, self.names[0])
         if self.identify() != self.identity:
-            raise FasteosError("The input changed while the job ran. Run it again with --overwrite.")
+            raise FasteosError("The input changed while the job ran. Run it again with `overwrite=True`.")
         _remove_others(self.folder, set(self.names))
         sync_folder(self.folder)
         counts = progress.total.counts or [0] * (1 + max(self.job.added.statuses))

@@ -73,7 +73,7 @@ class Recipe(ModelOptions):
             is_adjusted = self.params or changes - {*OF_MIXTURES, "base"}
             if self.fluid or self.table or is_adjusted or fluid_by_row or not isinstance(self.model, str | None):
                 raise UsageError(
-                    "`composition=` takes the mixture from each row, so it goes with a model's name alone."
+                    "`composition=True` takes the mixture from each row, so it goes with a model's name alone."
                 )
             return self
         is_loaded, is_adjusted = isinstance(self.model, Model), self.params or changes
@@ -82,7 +82,9 @@ class Recipe(ModelOptions):
         if fluid_by_row and (self.fluid or self.table or is_adjusted):
             raise UsageError("`fluid_col=` goes with `model=` only, not with a fluid, parameters or a table.")
         if not (fluid_by_row or is_loaded or self.fluid or self.params or self.table or self._model_has_a_fluid()):
-            raise UsageError("Say which fluid: give `fluid=NAME`, `params=FILE` or `table=FILE`; or `composition=`.")
+            raise UsageError(
+                "Say which fluid: give `fluid=NAME`, `params=FILE` or `table=FILE`; or `composition=True`."
+            )
         if self.table and is_adjusted:
             raise UsageError("A table carries its own parameters, so `table=` cannot go with others.")
         return self

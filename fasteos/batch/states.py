@@ -112,7 +112,7 @@ class OneFluid(_States):
         if self.calculator.splits and self._are_boiling(solved, columns, by_row):
             solved.notes = (
                 "Warning: many rows are a liquid at its boiling point, where one kelvin changes the density of both "
-                "phases together by far more than a sensor can resolve. For the liquid's own, give --phase liquid.",
+                "phases together by far more than a sensor can resolve. For the liquid's own, give `phase=liquid`.",
             )
         return solved
 

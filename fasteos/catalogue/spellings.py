@@ -50,6 +50,6 @@ def why_not_covered(name: str) -> str | None:
             "gases and refrigerants."
         )
     if backend := re.match(r"(pr|srk|if97|bicubic|ttse)\b.*::(.*)", text):
-        advice = f" with --model {backend[1]}" if backend[1] in ("pr", "srk") else ""
+        advice = f" with `model={backend[1]}`" if backend[1] in ("pr", "srk") else ""
         return f"{name} names one of CoolProp's back ends. Give the fluid {name.strip().rpartition('::')[2]}{advice}."
     return None

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from fasteos.cli import compare, envelope, fit, fluids, grid, models, point, run, saturation, table, warmup
+from fasteos.cli.display import in_flags
 from fasteos.errors import FasteosError, UsageError
 from fasteos.runtime.system import is_closed_pipe
 from fasteos.version import __version__
@@ -22,9 +23,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except UsageError as error:
-            raise click.UsageError(str(error)) from None
+            raise click.UsageError(in_flags(error)) from None
         except (FasteosError, CompileError) as error:
-            raise click.ClickException(str(error)) from None
+            raise click.ClickException(in_flags(error)) from None
         except KeyboardInterrupt:
             raise click.ClickException(
                 "Stopped. No unfinished file was left; a folder of parts goes on with --resume."
@@ -42,7 +43,7 @@ class _Commands(click.Group):
 
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)  # which a progress bar redirects to above itself
+        print(in_flags(record.getMessage()), file=sys.stderr)  # which a progress bar redirects to above itself
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

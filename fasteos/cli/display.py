@@ -1,6 +1,7 @@
 """How results are printed. Nothing here treats text as markup."""
 
 import json
+import re
 import shutil
 import sys
 import textwrap
@@ -58,3 +59,13 @@ def describe_range(stated: dict[str, Any]) -> str:
     if "pressure_Pa" in stated:
         parts.append(f"{stated['pressure_Pa'][0] / 1e6:g} to {stated['pressure_Pa'][1] / 1e6:g} MPa")
     return ", ".join(parts) or "none stated"
+
+
+def in_flags(text: object) -> str:
+    """Return a message of the library with its keywords as options: `t_col=NAME` becomes --t-col NAME."""
+
+    def as_flag(match: re.Match[str]) -> str:
+        flag = {"T": "-T", "P": "-P", "output": "-o"}.get(match[1], f"--{match[1].replace('_', '-')}")
+        return flag if match[2] in ("", "True") else f"{flag} {match[2]}"
+
+    return re.sub(r"`([a-z][a-z0-9_]+|T|P)=([^`]*)`", as_flag, str(text))

@@ -10,7 +10,7 @@ import click
 
 from fasteos.batch.defaults import CHUNK_ROWS, COMPRESSIONS, WORKER_WAIT
 from fasteos.cli import options
-from fasteos.cli.display import print_columns, print_table
+from fasteos.cli.display import in_flags, print_columns, print_table
 from fasteos.errors import FasteosError
 from fasteos.io.record import GuessRefused
 
@@ -92,7 +92,7 @@ def print_dry_run(summary: Any) -> None:
     print_table(("choice", "taken", "how", "rivals"), rows)
     click.echo()
     print_columns(summary.preview.head(SHOWN_ROWS).to_dict(as_series=False), as_json=False)
-    click.echo(f"\n{summary}\nThese options pin this reading: {as_flags(summary.reading.options)}")
+    click.echo(f"\n{in_flags(summary)}\nThese options pin this reading: {as_flags(summary.reading.options)}")
 
 
 def execute(job: Callable[..., Any], *arguments: Any, **given: Any) -> None:
@@ -112,4 +112,4 @@ def execute(job: Callable[..., Any], *arguments: Any, **given: Any) -> None:
         if summary and summary.preview is not None:
             print_dry_run(summary)
         elif summary and not quiet:
-            click.echo(summary, err=True)
+            click.echo(in_flags(summary), err=True)

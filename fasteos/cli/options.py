@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fasteos.batch.recipe import Recipe
+from fasteos.cli.display import in_flags
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_range
 from fasteos.model_options import OF_MIXTURES, OPTIONS
@@ -38,7 +39,7 @@ class Parsed(click.ParamType):
         try:
             return self.parse(value) if isinstance(value, str) else value
         except FasteosError as error:
-            self.fail(str(error), parameter, context)
+            self.fail(in_flags(error), parameter, context)
 
 
 def quantity(name: str, default_unit: str | None) -> Parsed:
@@ -157,5 +158,5 @@ def measurements(
     data = read_measurements(list(files), given, weighted, known, model)
     protect(data.files, outputs)
     for note in data.notes:
-        click.echo(note, err=True)
+        click.echo(in_flags(note), err=True)
     return data

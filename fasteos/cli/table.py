@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from fasteos.cli import options
-from fasteos.cli.display import describe_range, number, print_fields, print_json
+from fasteos.cli.display import describe_range, in_flags, number, print_fields, print_json
 from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_range
@@ -159,7 +159,7 @@ def export(file: str, kind: str, output: str, tolerance: float, as_json: bool, *
         raise click.UsageError("--json and -o - would both go to standard output. Give one.")
     report = Table.open(file).export(output, kind, tolerance, given["resolution"], given["T"])
     for line in (*(f"Warning: {warning}" for warning in report["warnings"]), *report["notes"]):
-        click.echo(line, err=True)
+        click.echo(in_flags(line), err=True)
     if as_json:
         print_json(report)
         return

@@ -83,13 +83,13 @@ def _fluid(
         if fluid and not stated:
             notes.append(
                 f"Warning: {archive.origin} calls its substance {archive.substance!r}, which is no name that we know "
-                f"for {fluid.name}. It is taken as that, as --fluid says."
+                f"for {fluid.name}. It is taken as that, as `fluid=` says."
             )
         fluid = stated or fluid or Fluid(archive.substance, molar_mass=archive.molar_mass)
     fluid = fluid or known or Fluid("unnamed fluid")
     if not (molar_mass or fluid.molar_mass or known):
         raise FasteosError(
-            "The fluid is not known from the file. Give --fluid NAME, or --molar-mass (such as 86.18g/mol)."
+            "The fluid is not known from the file. Give `fluid=NAME`, or `molar_mass=` (such as 86.18g/mol)."
         )
     return replace(fluid, molar_mass=molar_mass or fluid.molar_mass)
 
@@ -115,7 +115,7 @@ def _fluid_in_column(inputs: list[Input], given: str | None, where: tuple[str, .
         column = next(iter(found.values()))
         raise FasteosError(
             f"Column {column!r} names {len(found)} fluids: {list_names(sorted(found), 6)}. "
-            f"Choose one with --where {column}=VALUE."
+            f"Choose one with `where={column}=VALUE`."
         )
     for name, column in found.items():
         if given and (meant := catalogue.matches(given)) and name not in meant:
@@ -129,8 +129,8 @@ def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str
     for condition in selection.where:
         name, equals, value = condition.partition("=")
         if not equals:
-            raise FasteosError(f"Write --where as COLUMN=VALUE, not {condition!r}.")
-        cells = frame[column_named(name, frame.columns, origin, "--where")].cast(pl.String).str.strip_chars()
+            raise FasteosError(f"Write `where=` as COLUMN=VALUE, not {condition!r}.")
+        cells = frame[column_named(name, frame.columns, origin, "`where=`")].cast(pl.String).str.strip_chars()
         named.add(cells.name)
         if not (matches := cells.eq_missing(value.strip())).any():
             raise FasteosError(
@@ -148,8 +148,8 @@ def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str
             if 1 < len(values) <= keep.sum() / 2:  # a different value in every row is a row's label
                 found = f"{origin} holds {len(values)} values of {name!r}: {list_names(values, 6)}."
                 if not (name.lower() == "sample" and selection.fluid_is_named):  # replicates, then
-                    raise FasteosError(f"{found} Choose one with --where {name}=VALUE.")
-                notes.append(f"{found} All are used; --where {name}=VALUE chooses one.")
+                    raise FasteosError(f"{found} Choose one with `where={name}=VALUE`.")
+                notes.append(f"{found} All are used; `where={name}=VALUE` chooses one.")
     return keep.to_numpy()
 
 

@@ -27,7 +27,7 @@ class Axis:
         return (np.geomspace if self.logarithmic else np.linspace)(self.start, self.stop, self.count)
 
     def identity(self) -> list[Any]:
-        """What --resume compares."""
+        """What `resume=True` compares."""
         if self.listed:
             return [self.count, hashlib.sha256(self.values().tobytes()).hexdigest()]
         return [self.start, self.stop, self.count, self.logarithmic]

@@ -46,8 +46,8 @@ def check_barometer(pressure: Column | None, barometer: Column | None, origin: s
     """Refuse a barometer that would change nothing, or that is itself gauge. A constant pressure has no column."""
     if pressure and not pressure.unit.shift:
         raise FasteosError(
-            f"--barometer is for gauge pressures, and {pressure.name!r} of {origin} is read in absolute "
-            f"{pressure.unit.symbol}. If it is gauge, give --p-unit {pressure.unit.symbol}g."
+            f"`barometer=` is for gauge pressures, and {pressure.name!r} of {origin} is read in absolute "
+            f"{pressure.unit.symbol}. If it is gauge, give `p_unit=` {pressure.unit.symbol}g."
         )
     if barometer and barometer.unit.shift:
         raise FasteosError(f"The barometer, {barometer.name!r} of {origin}, must be an absolute pressure.")
@@ -66,7 +66,7 @@ def standard_zero(pressure: Column, headers: dict[str, str], sample: Sample) -> 
     if rivals:
         warning = (
             f"Warning: {pressure.name!r} is taken as over {ATMOSPHERE:,.0f} Pa, but the file has "
-            f"{list_names(rivals, 3)}. To use that instead, name it with --barometer."
+            f"{list_names(rivals, 3)}. To use that instead, name it with `barometer=`."
         )
     origin = Origin.GUESSED if rivals else Origin.SPELT_OUT
     options = {"barometer": "1atm"} if rivals else {}

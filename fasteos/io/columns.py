@@ -233,7 +233,7 @@ def _not_found(searches: list[_Search], constant: bool) -> FasteosError:
     hint = f"Its columns are {list_names(list(dict.fromkeys(initials * (len(headers) > 20) + list(headers))))}. Name it"
     if likely:
         hint = f"If it is {' or '.join(map(repr, likely[:5]))}, say so"
-    example = {"temperature": "-T 20C", "pressure": "-P 1atm"}.get(quantity.dimension, f"--set {quantity.name}=VALUE")
+    example = {"temperature": "`T=20C`", "pressure": "`P=1atm`"}.get(quantity.dimension, f"`set={quantity.name}=VALUE`")
     others = [
         each.name
         for each in STATE_VARIABLES
@@ -247,7 +247,7 @@ def _not_found(searches: list[_Search], constant: bool) -> FasteosError:
     ]
     if constant:
         sentences.append(f"For one constant value in every row, give it as in {example}.")
-        sentences += [f"To solve from its other columns, give --given {pair}." for pair in pairs[:1]]
+        sentences += [f"To solve from its other columns, give `given={pair}`." for pair in pairs[:1]]
     return NoColumn(" ".join(sentences))
 
 

@@ -43,15 +43,15 @@ def detect_decimal(needed: Iterable[str], others: Iterable[str], delimiter: str,
             if min(dots, len(votes) - dots) > len(votes) / 10 and len(votes) > 3 and sample is cells:
                 raise FasteosError(
                     f"{origin} has numbers with decimal points and others with decimal commas. "
-                    "Say which to read with --decimal."
+                    "Say which to read with `decimal=`."
                 )
             return "." if 2 * dots >= len(votes) else ","
     # 101,325 could be either; so could 101.325, but only where commas are not the delimiter for a reason.
     doubtful = ",." if delimiter == ";" else ","
     if unclear := next((cell for cell in cells if marks_of(cell) and set(cell) & set(doubtful)), None):
         raise FasteosError(
-            f"In {origin}, {unclear!r} may have a decimal mark or a thousands separator. Give --decimal . "
-            "or --decimal ,"
+            f"In {origin}, {unclear!r} may have a decimal mark or a thousands separator. Give `decimal=.` "
+            "or `decimal=,`"
         )
     return None
 

@@ -48,10 +48,10 @@ class ReadOptions:
 def wanted_columns(
     quantities: Iterable[Quantity], col: Assignments, unit: Assignments, flags: Mapping[str, Any]
 ) -> dict[Quantity, Wanted]:
-    """From --col and --unit, and from the options of single quantities, such as `t_col` among `flags`."""
+    """From `col=` and `unit=`, and from the options of single quantities, such as `t_col` among `flags`."""
     said: dict[Quantity, dict[str, Any]] = {each: {} for each in quantities}
     for kind, given in (("col", col), ("unit", unit)):
-        for name, value in assignments(given, f"--{kind}").items():
+        for name, value in assignments(given, f"`{kind}=`").items():
             said[find_quantity(name, said)][kind] = value
     for key, value in flags.items():
         flag, _, kind = key.rpartition("_")
@@ -59,7 +59,7 @@ def wanted_columns(
             continue
         if not (owners := [each for each in said if each.flag == flag]):
             names = ", ".join(each.label for each in said) or "none"
-            raise UsageError(f"--{flag}-{kind} is for a column that is not read. Those read are: {names}.")
+            raise UsageError(f"`{flag}_{kind}=` is for a column that is not read. Those read are: {names}.")
         if said[owners[0]].setdefault(kind, value) != value:
-            raise UsageError(f"--{flag}-{kind} and --{kind} disagree on the {owners[0].label}.")
+            raise UsageError(f"`{flag}_{kind}=` and `{kind}=` disagree on the {owners[0].label}.")
     return {each: Wanted(words.get("col"), words.get("unit")) for each, words in said.items()}

@@ -80,7 +80,9 @@ class FileOutput:
             for each in source.inputs:
                 each.keep_spelling = True
         elif first.untyped and first.decimal == "," and len(source.schema) > len(source.inputs[0].columns):
-            first.remarks += ("Carried text keeps its decimal commas. With --same-dialect, all numbers have them.",)
+            first.remarks += (
+                "Carried text keeps its decimal commas. With `same_dialect=True`, all numbers have them.",
+            )
         return TextWriter(carried, added, delimiter, decimal, self.name.lower().endswith(".gz"))
 
     def write(self, writer: Writer, chunks: Iterable[Any]) -> None:

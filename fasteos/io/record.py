@@ -63,7 +63,9 @@ class Reading:
     def refuse_guesses(self) -> None:
         if guesses := self.guesses:
             listed = "".join(f"\n  {each}" for each in guesses)
-            raise GuessRefused(f"--no-guess was given, and these would be guesses:{listed}", Reading(tuple(guesses)))
+            raise GuessRefused(
+                f"`no_guess=True` was given, and these would be guesses:{listed}", Reading(tuple(guesses))
+            )
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.choices))

@@ -113,7 +113,7 @@ def _number_types(inputs: list[Input]) -> dict[str, Any]:
     kinds: dict[str, set[type]] = {name: set() for name in inputs[0].reader.schema.names if name not in read}
     for each in inputs:
         if not each.reader.repeatable:
-            raise FasteosError("--typed reads its input twice, so it needs a file, not a pipe.")
+            raise FasteosError("`typed=True` reads its input twice, so it needs a file, not a pipe.")
         for chunk in each.reader.scan([name for name in kinds if name in each.reader.schema.names]):
             for name, cells in chunk.items():
                 if type(None) not in kinds[name]:

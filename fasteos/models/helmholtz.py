@@ -60,6 +60,10 @@ class HelmholtzModel(Declared, EquationOfState):
     def own_fluid(cls) -> Fluid | None:
         return super().own_fluid() if cls.fluids else None
 
+    @classmethod
+    def fluid_named(cls, name: str) -> Fluid | None:
+        return super().fluid_named(name) if cls.fluids else None
+
     def adjusted(self, changes: Mapping[str, Any]) -> ParameterSet:
         own = Declared.adjusted(self, {key: value for key, value in changes.items() if key != "base"})
         return self.with_base(own, changes["base"]) if "base" in changes else own

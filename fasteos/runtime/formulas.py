@@ -1,7 +1,6 @@
 """Compiles a traced formula. It takes each pack of rows from its inputs to its results, with no arrays between."""
 
 import functools
-import hashlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -52,11 +51,6 @@ class Program:
             [(0, 0) if label else (each.k, each.m) for each, label in zip(steps, is_label, strict=True)], np.float64
         )
         self._called = trace.blocks
-
-    @property
-    def digest(self) -> str:
-        """A digest of the formula with its numbers."""
-        return hashlib.sha256(f"{self.kernel.name} {[f'{each:.12g}' for each in self.block.flat]}".encode()).hexdigest()
 
     def __call__(self, inputs: Sequence[Floats], results: Sequence[NDArray[Any]]) -> None:
         """Fill `results`, which are flat, contiguous and of the inputs' size."""

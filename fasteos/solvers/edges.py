@@ -65,5 +65,5 @@ def near_saturation(fluid: Fluid, T: Floats, P: Floats, steps: Mapping[str, floa
     if near.sum() >= max(0.1 * near.size, min(2, near.size), 1):
         yield (
             f"Warning: many rows lie closer to the saturation line of {fluid.name} than their digits or ordinary "
-            "sensors can resolve, so liquid or vapour is a toss-up. Say which with --phase liquid or --phase vapor."
+            "sensors can resolve, so liquid or vapour is a toss-up. Say which with `phase=liquid` or `phase=vapor`."
         )

@@ -26,7 +26,7 @@ def export(
     if format not in FORMATS:
         raise UsageError(f"Unknown format {format!r}. Choose from: {', '.join(FORMATS)}.")
     if T is not None and format != "eclipse":
-        raise UsageError("Only the eclipse format is at one temperature. Leave -T out.")
+        raise UsageError("Only the eclipse format is at one temperature. Leave `T=` out.")
     if shape and (min(shape[format == "eclipse" :]) < 2 or math.prod(shape) > MOST_POINTS):
         raise FasteosError(f"A grid needs at least 2 points each way, and may have {MOST_POINTS:,} in all.")
     if not 0 < tolerance < 1:

@@ -152,7 +152,7 @@ class Refiner:
             if sum(len(each.boxes) for each in found) + sum(verdict.expected for verdict in verdicts) > most_patches:
                 raise FasteosError(
                     f"A tolerance of {self.tolerance:g} cannot be met within the size limit. "
-                    "Loosen it, narrow the range, ask for fewer properties, or raise --max-size."
+                    "Loosen it, narrow the range, ask for fewer properties, or raise `max_size=`."
                 )
         return Patches(
             *(

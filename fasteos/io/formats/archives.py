@@ -176,7 +176,7 @@ def read_thermoml(path: str, options: ReadOptions) -> ArchiveReader:
         raise FasteosError(f"{path} has no block of pure-fluid densities.")
     if (options.block is None and len(choices) > 1) or not 1 <= (options.block or 1) <= len(choices):
         listed = "".join(f"\n  {number}: {description}" for number, (_, description) in enumerate(choices, 1))
-        raise FasteosError(f"Choose one of the pure-fluid density blocks of {path} with --block:{listed}")
+        raise FasteosError(f"Choose one of the pure-fluid density blocks of {path} with `block=`:{listed}")
     return choices[(options.block or 1) - 1][0]
 
 

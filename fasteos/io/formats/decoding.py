@@ -14,7 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-LEGACY_NOTE = "Some text is not UTF-8 and was read as Windows-1252. If it looks wrong, give --encoding."
+LEGACY_NOTE = "Some text is not UTF-8 and was read as Windows-1252. If it looks wrong, give `encoding=`."
 
 
 class _Transcoder(io.RawIOBase):

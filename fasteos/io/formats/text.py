@@ -80,7 +80,7 @@ class TextReader(Reader):
             yield
         except UnicodeError as error:
             raise FasteosError(
-                f"{self.origin} is not in the encoding expected ({error}). Give the right --encoding."
+                f"{self.origin} is not in the encoding expected ({error}). Give the right `encoding=`."
             ) from None
         except (OSError, EOFError, zlib.error) as error:
             raise FasteosError(f"Cannot read {self.origin}: {getattr(error, 'strerror', None) or error}.") from None

@@ -105,7 +105,7 @@ class WorkbookReader(Reader):
         if self.options.sheet:
             if self.options.sheet not in titles:
                 raise FasteosError(
-                    f"{self.origin} has no sheet {self.options.sheet!r}. Give --sheet one of: {list_names(titles)}."
+                    f"{self.origin} has no sheet {self.options.sheet!r}. Give `sheet=` one of: {list_names(titles)}."
                 )
             self.choices = (Choice("sheet", self.options.sheet, Origin.GIVEN, {"sheet": self.options.sheet}),)
             return book.sheets[titles.index(self.options.sheet)]
@@ -113,13 +113,13 @@ class WorkbookReader(Reader):
         visible, hidden = ([sheet.title for sheet in fitting if sheet.hidden == state] for state in (False, True))
         if len(visible) > 1:
             raise FasteosError(
-                f"{self.origin} has states on several sheets: {list_names(visible)}. Choose with --sheet."
+                f"{self.origin} has states on several sheets: {list_names(visible)}. Choose with `sheet=`."
             )
         shown = visible or [sheet.title for sheet in book.sheets if not sheet.hidden]
         if not shown or (hidden and not visible):
             raise FasteosError(
                 f"{self.origin} has states with clear headers only on the hidden sheet {list_names(hidden or titles)}. "
-                f"Choose it with --sheet, or name the columns of a visible one: {list_names(shown)}."
+                f"Choose it with `sheet=`, or name the columns of a visible one: {list_names(shown)}."
             )
         if hidden:
             self.warnings += (f"Warning: the hidden sheet {list_names(hidden)} of {self.origin} is not read.",)

@@ -107,9 +107,9 @@ class Conventions:
             raise UsageError("Give the C6+ split as the shares of hexane, heptane and octane, as in 50/25/25.")
         targets = tuple(
             (str(name), LEFT_OUT if str(to).lower() == LEFT_OUT else _component(to))
-            for name, to in items(assign, "--assign")
+            for name, to in items(assign, "`assign=`")
         )
-        constants = tuple((_component(name), _lab_fraction(name, value)) for name, value in items(lab, "--lab"))
+        constants = tuple((_component(name), _lab_fraction(name, value)) for name, value in items(lab, "`lab=`"))
         if (
             sum(value for _, value in constants) >= 1
             or len(dict(constants)) < len(constants)
@@ -132,7 +132,7 @@ class Conventions:
             return straight
         if looks_like_component(name):
             raise FasteosError(
-                f"{name} does not say which component it is. Name one, or count it as one with --assign "
+                f"{name} does not say which component it is. Name one, or count it as one with `assign=` "
                 f"{name}={straight or 'NAME'}."
             )
         return catalogue.find(name).name

@@ -19,7 +19,7 @@ from fasteos_kernels.mixtures.phases import MOST_COMPONENTS
 def read_kij(given: Any) -> tuple[tuple[str, float], ...]:
     """Pairs are written a/b, or are tuples. `other` stands for every pair that has no value."""
     found = {}
-    for key, value in items(given, "--kij"):
+    for key, value in items(given, "`kij=`"):
         names = [known_component(name) for name in (key.replace("|", "/").split("/") if isinstance(key, str) else key)]
         if key != "other" and (len(names) != 2 or None in names or names[0] == names[1]):
             raise UsageError(f"Write a kij's pair as two components, as in methane/CO2=0.1; not {key!r}.")

@@ -63,7 +63,7 @@ def _of_the_21(model: str, names: Sequence[str]) -> Values:
     if lacking := lacking_in_gerg(names):
         raise FasteosError(
             f"The {model} model has 21 components, and not {', '.join(lacking)}. Use the reference model, "
-            f"or count a trace as a similar component with --assign {lacking[0]}=NAME."
+            f"or count a trace as a similar component with `assign={lacking[0]}=NAME`."
         )
     return {name: stored(model)["components"][name] for name in names}
 
@@ -92,7 +92,7 @@ def reference(names: Sequence[str], kij: Mapping[str, float]) -> tuple[Values, s
     table, components = stored("reference"), {}
     known = {pair_name(pair["i"], pair["j"]) for pair in _pairs(table, names)}
     missing = [pair for pair in combinations(names, 2) if pair_name(*pair) not in known]
-    _refuse("reference", missing, "A trace can be counted as a similar component, with --assign NAME=OTHER.")
+    _refuse("reference", missing, "A trace can be counted as a similar component, with `assign=NAME=OTHER`.")
     for fluid in map(catalogue.find, names):
         if not (sets := catalogue.stored_sets("reference", fluid)):
             raise FasteosError(f"{fluid.name} has no reference equation.")
@@ -106,7 +106,7 @@ def _cubic(model: str, names: Sequence[str], kij: Mapping[str, float]) -> tuple[
     table = stored("kij")[model]["kij"] | dict(kij)
     values = {pair: table.get(pair_name(*pair), table.get("other")) for pair in combinations(names, 2)}
     if missing := [pair for pair, value in values.items() if value is None]:
-        _refuse(model, missing, f"Give --kij {'/'.join(missing[0])}=VALUE, or --kij other=0 for all that are missing.")
+        _refuse(model, missing, f"Give `kij={'/'.join(missing[0])}=VALUE`, or `kij=other=0` for all that are missing.")
     return {
         "gas_constant_J_molK": PengRobinson.gas_constant,
         "components": {name: _from_catalogue(catalogue.find(name), 3.0) for name in names},
