@@ -183,7 +183,7 @@ WET_GAS = (
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_slow_chunk_is_not_waited_for(cli, stop):
-    """The chunk would take many minutes. bench/ has the time that a stop takes."""
+    """The chunk would take many minutes."""
     fasteos.density(250, 5e6, WET_GAS)
     line = f"grid --fluid {WET_GAS} -T 240:280:700 -P 10bar:80bar:700 -o out.parquet"
     with subprocess.Popen([*FASTEOS, *line.split()], stderr=subprocess.PIPE, text=True) as child:

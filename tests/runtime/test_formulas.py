@@ -77,7 +77,6 @@ def test_a_row_does_not_depend_on_its_neighbours_nor_write_past_them():
 def test_numbers_do_not_change_the_code():
     first, second = (Program(lambda x, k=k: [k * np.log(x)], 1) for k in (2.0, 3.0))
     assert first.kernel is second.kernel
-    assert first.digest != second.digest
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,8 @@ def test_a_wrong_unit_is_named(unit):
 def test_every_unit_against_pint():
     words = {"Torr": "torr", "psf": "lbf/ft**2", "kg/cm2": "kgf/cm**2", "lbmol": "(453.59237*mol)", "Btu": "Btu_it"}
     words |= {
+        "vol%": "%",
+        "wt%": "%",
         "kcal": "kcal_it",
         "cal/g": "cal_it/g",
         "cal/(g": "cal_it/(g",

@@ -122,8 +122,8 @@ def test_files(tmp_path):
         path.write_bytes(damaged)
         with pytest.raises(FasteosError, match=r"not a fasteos table|truncated or altered"):
             Table.open(path)
-    path.write_bytes(content.replace(b'table", "version": 1', b'table", "version": 3'))
-    with pytest.raises(FasteosError, match="version 3"):
+    path.write_bytes(content.replace(b'table", "version": 1', b'table", "version": 9'))
+    with pytest.raises(FasteosError, match="version 9"):
         Table.open(path)
 
 
