@@ -6,6 +6,7 @@ import measure  # first, as it sets the import path
 import arithmetic
 import commands
 import flashes
+import formulas
 import headline
 import mixtures
 import solvers
@@ -14,7 +15,7 @@ import transport
 
 
 def sections(quick: bool) -> dict[str, str]:
-    parts = headline, solvers, flashes, mixtures, transport, threads, commands, arithmetic
+    parts = headline, solvers, flashes, mixtures, transport, formulas, threads, commands, arithmetic
     return {name: text for part in parts for name, text in part.sections(quick).items()}
 
 
