@@ -20,7 +20,16 @@ TASKS = {
         ],
     ),
     "test": ("dev", [["pytest", "-q", "-n", "auto", "--maxprocesses", "8", "--dist", "worksteal"]]),
-    "lint": ("dev", [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]]),
+    "lint": (
+        "dev",
+        [
+            ["ruff", "check", "."],
+            ["ruff", "format", "--check", "."],
+            ["mypy"],
+            ["lint-imports"],
+            ["python", "docs/make_api.py", "--check"],
+        ],
+    ),
     "bench": ("bench", [["python", "bench/run.py"]]),
     "validate": ("dev", [["python", "bench/validate.py"]]),
 }
