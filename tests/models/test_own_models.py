@@ -137,7 +137,7 @@ def test_a_helmholtz_model_with_an_input_of_its_own():
     @fasteos.register
     class Waals(fasteos.HelmholtzModel):
         name = "waals"
-        inputs = {"strength": (0.5, 1.5)}  # noqa: RUF012
+        inputs = {"strength": (0.5, 1.5)}
 
         def max_molar_density(self, strength):
             return 8 * self.fluid.Pc / (self.gas_constant * self.fluid.Tc)
@@ -178,7 +178,7 @@ def test_a_gibbs_energy_gives_every_property():
     @fasteos.register
     class Ideal(fasteos.GibbsModel):
         name = "ideal"
-        ranges = {"T": (100, 1000), "P": (1e3, 1e7)}  # noqa: RUF012
+        ranges = {"T": (100, 1000), "P": (1e3, 1e7)}
 
         def gibbs_energy(self, T, P):
             return 1000 * T * (1 - np.log(T)) + 300 * T * np.log(P)
@@ -292,7 +292,7 @@ def test_two_answers_are_ambiguous_however_close(gap):
     @fasteos.register
     class Peaked(fasteos.DensityModel):
         name = "peaked"
-        inputs = {"share": (0, 1)}  # noqa: RUF012
+        inputs = {"share": (0, 1)}
 
         def mass_density(self, T, P, share):
             return 1000 - 100 * (share - 0.41) ** 2
