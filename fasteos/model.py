@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, TypeAlias
 
@@ -245,6 +246,8 @@ class Model(ReleasedCalls, ABC):
         if (call := (keys, asked, phase_request(phase), is_complete)) not in self._plans:
             names = tuple(find_quantity(key, self.input_quantities).name for key in keys)
             plan = self._new_plan(names, *call[1:])
+            if is_complete:
+                plan = replace(plan, echoed=tuple(name for name in plan.given if name not in plan.filled))
             self._plans[call] = plan, [keys[names.index(name)] for name in plan.given]
         return self._plans[call]
 
@@ -255,6 +258,9 @@ class Model(ReleasedCalls, ABC):
     def _solve_rows(self, plan: Plan, threads: int | None, inputs: Columns) -> Columns:
         size = inputs[plan.given[0]].size
         out = plan.new_columns(size)
+        if size == 1 and threads is None:
+            self.fill(plan, inputs, out)
+            return out
 
         def work(rows: slice) -> None:
             self.fill(plan, *({name: column[rows] for name, column in each.items()} for each in (inputs, out)))
@@ -264,14 +270,14 @@ class Model(ReleasedCalls, ABC):
         for_chunks(size, work, threads, PROPERTY_CHUNK_ROWS if has_props and not self.splits else usual_rows)
         return out
 
-    def _columns(self, plan: Plan, echoed: list[str], threads: int | None, *rows: Floats) -> tuple[Plan, Columns]:
+    def _columns(self, plan: Plan, threads: int | None, *rows: Floats) -> tuple[Plan, Columns]:
         """Return the settled plan, and every column of a result. An input is a result too, where the row has any."""
         inputs = dict(zip(plan.given, rows, strict=True))
         plan = self._settled(plan, inputs)
         out = self._solve_rows(plan, threads, inputs)
         for name in plan.empty:
             out[name] = np.full(rows[0].size, np.nan)
-        for name in echoed:
+        for name in plan.echoed:
             out[name] = inputs[name].copy()
             if plan.is_flash and np.count_nonzero(out["status"]):
                 out[name][np.isnan(out["density"])] = np.nan
@@ -282,13 +288,12 @@ class Model(ReleasedCalls, ABC):
     ) -> tuple[dict[str, Any], Flags | None]:
         """Return the columns in the inputs' form. A complete result has the inputs and the quality among them."""
         model, plan, values = self._bind(inputs, props, phase, is_complete)
-        echoed = [name for name in plan.given if name in QUANTITIES and name not in plan.filled] if is_complete else []
-        names = [name for name in (*plan.filled, *plan.empty, *echoed) if name != "cause"]
+        names = plan.results
         if is_lazy(values):
-            solve = partial(_in_order, partial(model._columns, plan, echoed, 1), names)
+            solve = partial(_in_order, partial(model._columns, plan, 1), names)
             return dict(zip(names, lazily(solve, values, list(map(kind_of, names))), strict=True)), None
         rows, restore = flatten(*values)
-        plan, out = model._columns(plan, echoed, threads, *rows)
+        plan, out = model._columns(plan, threads, *rows)
         flags = None
         if np.count_nonzero(out["status"]):
             found = {name: out[name] for name in (*plan.found, *plan.codes)}
@@ -400,6 +405,6 @@ class Model(ReleasedCalls, ABC):
 Bound: TypeAlias = tuple[Model, Plan, list[Any]]
 
 
-def _in_order(solve: Callable[..., tuple[Plan, Columns]], names: list[str], *rows: Floats) -> list[Any]:
+def _in_order(solve: Callable[..., tuple[Plan, Columns]], names: tuple[str, ...], *rows: Floats) -> list[Any]:
     columns = solve(*rows)[1]
     return [columns[name] for name in names]

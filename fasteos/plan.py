@@ -25,6 +25,7 @@ class Plan:
     imposed_phase: int = STABLE
     empty: tuple[str, ...] = ()  # those of `props` that no row of such a call has, as one phase's own in one phase
     codes: tuple[str, ...] = ("phase", "status")
+    echoed: tuple[str, ...] = ()  # inputs that the result has too
 
     @cached_property
     def is_flash(self) -> bool:
@@ -35,9 +36,18 @@ class Plan:
     def filled(self) -> tuple[str, ...]:
         return (*self.found, *self.codes, *(name for name in self.props if name not in self.empty))
 
+    @cached_property
+    def results(self) -> tuple[str, ...]:
+        """The columns that a caller gets."""
+        return tuple(name for name in (*self.filled, *self.empty, *self.echoed) if name != "cause")
+
+    @cached_property
+    def _kinds(self) -> list[tuple[str, type]]:
+        return [(name, kind_of(name)) for name in self.filled]
+
     def new_columns(self, rows: int) -> Columns:
         """Return room for what is filled."""
-        return {name: np.empty(rows, kind_of(name)) for name in self.filled}
+        return {name: np.empty(rows, kind) for name, kind in self._kinds}
 
 
 def kind_of(name: str) -> type:

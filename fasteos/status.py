@@ -41,6 +41,8 @@ _REQUESTS = {"stable": STABLE, "liquid": LIQUID, "vapor": VAPOR, "vapour": VAPOR
 
 def phase_request(phase: str | Phase) -> int:
     """The kernels' code for a `phase` argument."""
+    if phase == "stable":
+        return STABLE
     name = phase.name if isinstance(phase, Phase) else str(phase)
     if name.lower() not in _REQUESTS:
         raise FasteosError(f"Unknown phase {name!r}. Choose stable, liquid or vapor.")

@@ -4,6 +4,7 @@ import functools
 import itertools
 import re
 import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from fasteos.errors import FasteosError
@@ -189,8 +190,8 @@ def _per_pressure(pattern: str) -> dict[str, Unit]:
 
 
 # The first unit of each dimension is the SI one.
-UNITS = {
-    "temperature": _table(
+_MAKERS: dict[str, Callable[[], dict[str, Unit]]] = {
+    "temperature": lambda: _table(
         (Unit("K"), "kelvin kelvins degK degreeK degreesK"),
         (
             Unit("degC", 1.0, 273.15),
@@ -199,24 +200,24 @@ UNITS = {
         (Unit("degF", 5 / 9, 459.67), "F fahrenheit oF degreeF degreesF"),
         (Unit("degR", 5 / 9), "rankine"),
     ),
-    "pressure": _pressures(),
-    "density": _densities(False),
-    "volume": _densities(True),
-    "number": {"": Unit("")},
-    "fraction": _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
-    "mass fraction": _table(
+    "pressure": lambda: _pressures(),
+    "density": lambda: _densities(False),
+    "volume": lambda: _densities(True),
+    "number": lambda: {"": Unit("")},
+    "fraction": lambda: _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
+    "mass fraction": lambda: _table(
         (Unit(""), "1 kg/kg g/g fraction frac w/w m/m"),
         (Unit("%", 0.01), "percent pct"),
         (Unit("wt%", 0.01), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent %m/m %w/w w/w% m/m% Gew%"),
         (Unit("g/kg", 1e-3), ""),
         (Unit("ppm", 1e-6), "ppmw ppmwt mg/kg"),
     ),
-    "volume fraction": _table(
+    "volume fraction": lambda: _table(
         (Unit(""), "1 m3/m3 L/L fraction frac v/v"),
         (Unit("%", 0.01), "percent pct"),
         (Unit("vol%", 0.01), "%vol volume% volpct volpercent %v/v v/v% %ABV"),
     ),
-    "composition": _table(
+    "composition": lambda: _table(
         (Unit(""), "fraction frac 1"),
         (Unit("%", 0.01), "percent pct"),
         (Unit("mol/mol", kind="by mole"), "kmol/kmol molefraction molfraction molfrac molefrac molarfraction"),
@@ -230,39 +231,60 @@ UNITS = {
         (Unit("g/kg", 1e-3, kind="by mass"), ""),
         (Unit("ppmw", 1e-6, kind="by mass"), "ppmwt mg/kg"),
     ),
-    "energy": _table(*((unit, "") for unit in _ENERGIES), (Unit("Btu/lb", BTU_PER_POUND), "Btu/lbm")),
-    "entropy": _table(
+    "energy": lambda: _table(*((unit, "") for unit in _ENERGIES), (Unit("Btu/lb", BTU_PER_POUND), "Btu/lbm")),
+    "entropy": lambda: _table(
         *_PER_KELVIN,
         (Unit("Btu/(lb degR)", 1.8 * BTU_PER_POUND), "Btu/lbR Btu/lbF Btu/lbdegF Btu/lbmR Btu/lbmF Btu/lbmdegR"),
     ),
-    "speed": _table((Unit("m/s"), ""), (Unit("km/s", 1e3), ""), (Unit("km/h", 1 / 3.6), ""), (Unit("ft/s", FOOT), "")),
-    "modulus": _table(*((Unit(symbol, scale), "") for symbol, scale in _MAIN_PRESSURES.items())),
-    "per pressure": _per_pressure("1/{}"),
-    "per temperature": _table((Unit("1/K"), "1/degC 1/C"), (Unit("1/degF", 1.8), "1/F 1/degR 1/R")),
-    "temperature per pressure": _per_pressure("K/{}") | _table((Unit("degF/psi", 5 / 9 / PSI), "F/psi")),
-    "density per pressure": _per_pressure("kg/(m3 {})") | _table((Unit("lb/(ft3 psi)", POUND / FOOT**3 / PSI), "")),
-    "density per temperature": _table((Unit("kg/(m3 K)"), ""), (Unit("lb/(ft3 degF)", 1.8 * POUND / FOOT**3), "")),
-    "viscosity": _table(
+    "speed": lambda: _table(
+        (Unit("m/s"), ""), (Unit("km/s", 1e3), ""), (Unit("km/h", 1 / 3.6), ""), (Unit("ft/s", FOOT), "")
+    ),
+    "modulus": lambda: _table(*((Unit(symbol, scale), "") for symbol, scale in _MAIN_PRESSURES.items())),
+    "per pressure": lambda: _per_pressure("1/{}"),
+    "per temperature": lambda: _table((Unit("1/K"), "1/degC 1/C"), (Unit("1/degF", 1.8), "1/F 1/degR 1/R")),
+    "temperature per pressure": lambda: _per_pressure("K/{}") | _table((Unit("degF/psi", 5 / 9 / PSI), "F/psi")),
+    "density per pressure": lambda: (
+        _per_pressure("kg/(m3 {})") | _table((Unit("lb/(ft3 psi)", POUND / FOOT**3 / PSI), ""))
+    ),
+    "density per temperature": lambda: _table(
+        (Unit("kg/(m3 K)"), ""), (Unit("lb/(ft3 degF)", 1.8 * POUND / FOOT**3), "")
+    ),
+    "viscosity": lambda: _table(
         (Unit("Pa s"), "kg/ms Ns/m2"),
         *(
             (Unit(*each), "")
             for each in (("mPa s", 1e-3), ("uPa s", 1e-6), ("cP", 1e-3), ("lb/(ft h)", POUND / FOOT / 3600))
         ),
     ),
-    "conductivity": _table(
+    "conductivity": lambda: _table(
         (Unit("W/(m K)"), ""),
         (Unit("mW/(m K)", 1e-3), ""),
         (Unit("Btu/(h ft degF)", 1.8 * BTU_PER_POUND * POUND / FOOT / 3600), "Btu/hftF"),
     ),
-    "diffusivity": _table(
+    "diffusivity": lambda: _table(
         *((Unit(*each), "") for each in (("m2/s", 1.0), ("mm2/s", 1e-6), ("cSt", 1e-6), ("ft2/s", FOOT**2)))
     ),
-    "tension": _table((Unit("N/m"), ""), (Unit("mN/m", 1e-3), "dyn/cm")),
-    "molar mass": _table((Unit("kg/mol"), ""), (Unit("g/mol", 1e-3), "kg/kmol")),
-    "molar density": {key: unit._replace(kind="") for key, unit in _densities(False, ("molar",)).items()},
-    "molar volume": _densities(True, ("molar",)),
+    "tension": lambda: _table((Unit("N/m"), ""), (Unit("mN/m", 1e-3), "dyn/cm")),
+    "molar mass": lambda: _table((Unit("kg/mol"), ""), (Unit("g/mol", 1e-3), "kg/kmol")),
+    "molar density": lambda: {key: unit._replace(kind="") for key, unit in _densities(False, ("molar",)).items()},
+    "molar volume": lambda: _densities(True, ("molar",)),
+    "uncertainty": lambda: UNITS["density"] | UNITS["volume"] | {"%": Unit("%", 0.01, kind="relative")},
 }
-UNITS["uncertainty"] = UNITS["density"] | UNITS["volume"] | {"%": Unit("%", 0.01, kind="relative")}
+
+
+class _Tables(Mapping[str, dict[str, Unit]]):
+    """The units of each dimension by key. A table is made at first use, as a short run needs few."""
+
+    __getitem__ = staticmethod(functools.cache(lambda dimension: _MAKERS[dimension]()))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MAKERS)
+
+    def __len__(self) -> int:
+        return len(_MAKERS)
+
+
+UNITS: Mapping[str, dict[str, Unit]] = _Tables()
 
 
 def _with_its_prefix(unit: Unit, letters: str) -> Unit | None:

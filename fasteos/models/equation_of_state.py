@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,6 @@ from fasteos.solvers.block import Equation, Section, boiling_section, ideal_gas_
 from fasteos.solvers.critical import CriticalPoint
 from fasteos.solvers.edges import edge_cases
 from fasteos.solvers.equilibrium import Equilibrium
-from fasteos.solvers.flashes import Flashes
 from fasteos.solvers.guide import guide_section
 from fasteos.solvers.line import SaturationLine
 from fasteos.solvers.surface import Surface
@@ -36,6 +35,9 @@ from fasteos_kernels import ideal_gas
 from fasteos_kernels.kernel import Kernel
 from fasteos_kernels.limits import Limits
 from fasteos_kernels.solvers.branches import Branches
+
+if TYPE_CHECKING:
+    from fasteos.solvers.flashes import Flashes
 
 
 class Change(NamedTuple):
@@ -124,7 +126,9 @@ class EquationOfState(Surface):
         return Equilibrium(self) if self.has_two_phases else None
 
     @cached_property
-    def flashes(self) -> Flashes:
+    def flashes(self) -> "Flashes":
+        from fasteos.solvers.flashes import Flashes  # which a job at (T, P) need not import
+
         return Flashes(self, self.coexistence)
 
     @cached_property
@@ -134,7 +138,7 @@ class EquationOfState(Surface):
     @property
     def line(self) -> SaturationLine | None:
         """The fit of the saturation line, made at first use."""
-        return self.flashes.line
+        return self.coexistence.line if self.coexistence else None
 
     @cached_property
     def _of_the_equation(self) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """A mixture's model, which answers the same calls as a pure fluid's, and takes a composition for each row."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -171,9 +171,8 @@ class MixtureModel(Model):
         shares, whole = without_units(_columns(composition), self.conventions.basis, whole)
         model, plan, state = self._routed(tuple(shares))[0]._bind(inputs, props, phase, is_complete)
         given = (*plan.given, *(f"share {index}" for index in range(len(shares))))
-        by_row = AnalysisPlan(
-            given, plan.found, plan.props, plan.imposed_phase, plan.empty, plan.codes, tuple(shares), whole
-        )
+        members: dict[str, Any] = {each.name: getattr(plan, each.name) for each in fields(plan)} | {"given": given}
+        by_row = AnalysisPlan(**members, components=tuple(shares), whole=whole)
         return model, by_row, [*state, *shares.values()]
 
     def _settled(self, plan: Plan, inputs: Columns) -> Plan:
