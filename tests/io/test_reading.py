@@ -98,7 +98,7 @@ def test_headers(quantity, header, value, expected):
     [
         ("temperature", ["T", "Temperature (K)"], "'T', 'Temperature \\(K\\)'"),
         ("temperature", ["T_in (K)", "T_out (K)"], "2 columns"),
-        ("temperature", ["Critical temperature (K)"], "--t-col"),
+        ("temperature", ["Critical temperature (K)"], "t_col="),
         ("temperature", ["T (mK)"], "unknown unit 'mK'"),
         ("temperature", ["T (1/K)"], "unknown unit"),
         ("pressure", ["P (furlongs)"], "unknown unit 'furlongs'"),
@@ -106,8 +106,8 @@ def test_headers(quantity, header, value, expected):
         ("pressure", ["P (100 kPa)"], "unknown unit"),
         ("pressure", ["P (0.1 MPa)"], "unknown unit"),
         ("pressure", ["P (k Pa/m)"], "unknown unit"),
-        ("pressure", ["log pressure (bar)"], "--p-col"),
-        ("pressure", ["Pressure drop (bar)"], "--p-col"),
+        ("pressure", ["log pressure (bar)"], "p_col="),
+        ("pressure", ["Pressure drop (bar)"], "p_col="),
         ("density", ["rho"], "never guessed"),
     ],
 )

@@ -197,7 +197,7 @@ def test_a_mixture_is_stored_and_pickled(model, tmp_path):
     [
         (lambda: fasteos.load("ethanol=50,water=50"), "Ethanol with Water"),
         (lambda: fasteos.load("R454B", "gerg2008"), "R32, R1234yf"),
-        (lambda: fasteos.load("R454B", "srk"), "R32 with R1234yf.*--kij"),
+        (lambda: fasteos.load("R454B", "srk"), "R32 with R1234yf.*kij="),
         (lambda: fasteos.load("methane=90,ethane=5"), "adds up to 95"),
         (lambda: fasteos.load("methane=110,ethane=-10"), "negative"),
         (lambda: fasteos.load("methane=0,9;ethane=0,1"), "decimal points"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,6 +88,9 @@ class MixtureModel(Model):
 
     def _why_no_saturation(self) -> str:
         return "A saturation line is not offered for mixtures. `envelope` gives their dew and bubble points."
+
+    def saturation(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise FasteosError(self._why_no_saturation())
 
     def remarks(self, props: Iterable[str]) -> Iterator[str]:
         yield from base_remarks(self.parameters.values, props)
