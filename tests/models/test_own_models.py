@@ -153,6 +153,10 @@ def test_a_helmholtz_model_with_an_input_of_its_own():
     ):
         ours, theirs = by_row.solve(T, P, "cp", strength=np.full(T.size, strength)), other.solve(T, P, "cp")
         np.testing.assert_allclose([ours.density, ours["cp"]], [theirs.density, theirs["cp"]], rtol=1e-9)
+    Tc = by_row.fluid.Tc  # where Newton's method is slowest
+    T, vdw = Tc * (1 - np.geomspace(1e-6, 0.01, 200)), fasteos.load("methane", "vdw")
+    for P in (vdw.saturation(T).pressure * (1 + 1e-9), vdw.saturation(T).pressure * (1 - 1e-9)):
+        np.testing.assert_allclose(by_row.density(T, P, strength=1.0), vdw.density(T, P), rtol=1e-7)
     measured = by_row.density(250.0, 1e7, strength=1.1)
     assert by_row.evaluate(T=250.0, P=1e7, density=measured)["strength"] == pytest.approx(1.1)
 

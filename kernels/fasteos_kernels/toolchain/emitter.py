@@ -12,8 +12,10 @@ from fasteos_kernels.toolchain.pack import BYTE, DOUBLE, INT64, Pack, Vectors
 from fasteos_kernels.toolchain.target import pack_width, target_machine
 
 LONG_FORMULA = 120  # instructions: it has enough independent work, and would spill the registers of a whole pack
-MOST_STEPS = 120  # of a root's search
-NEWTON_STEPS = 12  # after which every third one halves the bracket, as Newton's method can circle
+MOST_STEPS = 220  # of a root's search
+# After so many, every third step halves the bracket, as Newton's method can circle. Near a critical point it needs
+# some 30 to walk down one branch, and a halving would land on the other.
+NEWTON_STEPS = 48
 LAST_STEP = 1e-9  # relative: the error that it leaves is about its square
 _ARGUMENTS = [DOUBLE.as_pointer(), INT64, INT64, *[DOUBLE.as_pointer()] * 3, *[BYTE.as_pointer()] * 2]
 _PROTOTYPE = ir.FunctionType(ir.VoidType(), _ARGUMENTS)

@@ -159,10 +159,8 @@ class Vectors:
         return self._on_bits(biased, ("shl", 52))
 
     def exp(self, x: Pack) -> Pack:
-        """Of any number: beyond the range of the kernels' own, it is the square of that of half."""
-        is_far = abs(x) > 499.0
-        value = self._exp(self.where(is_far, 0.5 * x, x))
-        return self.exactly("fmul", value, self.where(is_far, value, 1.0))
+        """Of any number. Below e**-500, where the kernels' own is held, it is zero."""
+        return self.where(x < -500.0, 0.0, self.where(x > 709.0, math.inf, self._exp(Pack(self, self.number(x)))))
 
     def log(self, x: Pack) -> Pack:
         """Of any number."""
