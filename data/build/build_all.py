@@ -1,4 +1,7 @@
-"""Regenerates every JSON file of fasteos_data. Usage: python data/build/build_all.py MEASUREMENTS MIXTURES TRANSPORT"""
+"""Regenerates every JSON file of fasteos_data.
+
+Usage: python data/build/build_all.py MEASUREMENTS MIXTURES TRANSPORT LIQUIDS
+"""
 
 import sys
 from pathlib import Path
@@ -8,6 +11,7 @@ import coolprop_fluids
 import gas_sets
 import kaplun_sets
 import known_errors
+import liquid_constants
 import liquid_sets
 import mism_sets
 import mixture_sets
@@ -22,7 +26,7 @@ from store import write_index
 KEPT = ("solids.json",)  # published constants, which no script makes
 
 
-def main(measurements: Path, mixtures: Path, transport: Path) -> None:
+def main(measurements: Path, mixtures: Path, transport: Path, working_fluids: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
         if stale.name not in KEPT:
             stale.unlink()
@@ -42,9 +46,10 @@ def main(measurements: Path, mixtures: Path, transport: Path) -> None:
     surface_tension.build()
     transport_ranges.build()
     known_errors.build()
+    liquid_constants.build(working_fluids)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4 or not Path(sys.argv[1], "SOURCES.csv").exists():
+    if len(sys.argv) != 5 or not Path(sys.argv[1], "SOURCES.csv").exists():
         sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))
