@@ -28,7 +28,8 @@ class ModelOptions:
     )
     lab: Any = _option("COMPONENT=VALUE", "What the analysis lacks, such as H2S=4ppm.", repeats=True, of_mixtures=True)
     kij: Any = _option("A/B=VALUE", "Of pr or srk, such as methane/CO2=0.1.", repeats=True, of_mixtures=True)
-    base: Any = _option("T,P", "Base conditions of a gas. Default: 15C,101.325kPa.")
+    base: Any = _option("T,P", "Base conditions. Default: 15C,101.325kPa for a gas, and 60F for petroleum.")
+    humidity_over: Any = _option("ice|water", "What humidity below 0 degC is relative to. Default: ice.")
     set: Any = _option("NAME=VALUE", "One value of an input or a parameter, such as mass_fraction=30%.", repeats=True)
 
     def model_options(self) -> dict[str, Any]:

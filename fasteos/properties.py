@@ -15,7 +15,9 @@ OF_MIXTURES = ("vapor_fraction", "quality", "liquid_density", "vapor_density", "
 
 
 _OTHER_NAMES = {"thermal_conductivity": "conductivity", "dynamic_viscosity": "viscosity", "prandtl_number": "prandtl"}
-_OTHER_NAMES |= {symbol.lower(): name for name, each in QUANTITIES.items() for symbol in each.symbols if each.formula}
+_OTHER_NAMES |= {
+    symbol.lower(): name for name, each in QUANTITIES.items() for symbol in each.symbols if each.formula or each.is_own
+}
 _OTHER_NAMES |= {"rho": "density", "d": "density"}
 
 

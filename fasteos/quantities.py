@@ -152,8 +152,8 @@ def own_quantity(quantity: Quantity) -> Quantity:
     return replace(quantity, is_own=True, needs=Needs.TRANSPORT)
 
 
-def _fraction(name: str, dimension: str, **more: Any) -> Quantity:
-    return own_quantity(Quantity(name, dimension, bounds=(0.0, 1.0), **more))
+def _own(name: str, dimension: str, **more: Any) -> Quantity:
+    return own_quantity(Quantity(name, dimension, **more))
 
 
 def _stiffness(state: State) -> Floats:
@@ -165,6 +165,7 @@ def _surface_tension(state: State) -> Floats:
 
 
 _ANY, _SURFACE, _RESIDUAL, _IDEAL = Needs.DENSITY, Needs.PRESSURE_SURFACE, Needs.RESIDUAL_ENERGY, Needs.IDEAL_GAS
+_POSITIVE = (0.0, math.inf)
 _ENERGY: dict[str, Any] = {"signed": True, "additive": True}
 _ROWS = (
     Quantity("T", "temperature", word="temperature", symbols=("temp",), flag="t"),
@@ -199,13 +200,36 @@ _ROWS = (
     Quantity("vapor_fraction", "number"),
     Quantity("molar_mass", "molar mass"),
     Quantity("relative_density"),
-    Quantity("base_density", "density"),
+    Quantity("base_density", "density", needs_unit=True),
     Quantity("base_z"),
     Quantity("latent_heat", "energy"),
     Quantity("dew_temperature", "temperature"),
     Quantity("dew_pressure", "pressure"),
-    _fraction("mass_fraction", "mass fraction"),
-    _fraction("volume_fraction", "volume fraction"),
+    _own("mass_fraction", "mass fraction", bounds=(0.0, 1.0)),
+    _own("volume_fraction", "volume fraction", bounds=(0.0, 1.0)),
+    _own("absolute_salinity", "salinity", needs_unit=True, bounds=(0.0, 1.0)),
+    _own("practical_salinity", "practical salinity", bounds=_POSITIVE),
+    _own("electrical_conductivity", "conductance", needs_unit=True, bounds=_POSITIVE),
+    _own("conservative_temperature", "temperature", symbols=("CT",)),
+    _own("potential_temperature", "temperature"),
+    _own("potential_density", "density"),
+    _own("freezing_temperature", "temperature"),
+    _own("saturation_pressure", "pressure"),
+    _own("humidity_ratio", "humidity ratio", bounds=_POSITIVE),
+    _own("relative_humidity", "relative humidity", symbols=("RH",), bounds=(0.0, 2.0)),
+    _own("dew_point", "temperature"),
+    _own("wet_bulb", "temperature"),
+    _own("enthalpy_per_dry_air", "energy", signed=True),
+    _own("api_gravity", "gravity", word="API gravity", symbols=("API",), bounds=(-100.0, math.inf)),
+    _own("base_expansivity", "per temperature", needs_unit=True),
+    _own("observed_volume", "bulk volume", symbols=("volume",), needs_unit=True, bounds=_POSITIVE),
+    _own("base_volume", "bulk volume"),
+    _own("mass", "mass"),
+    _own("volume_correction_factor", "number", symbols=("VCF", "CTPL")),
+    _own("ctl", "number"),
+    _own("cpl", "number"),
+    _own("molality", "molality", bounds=_POSITIVE),
+    _own("dissolved_co2", "molality", word="dissolved CO2", bounds=_POSITIVE),
     Quantity("fluid", TEXT, flag="fluid"),
 )
 # Each phase's own value of a property, such as liquid_cp: its phase, and the property.

@@ -16,6 +16,9 @@ PSI = POUND * GRAVITY / INCH**2
 MERCURY, WATER = 133322.387415, 1000 * GRAVITY  # Pa for each metre of height, by convention
 BTU_PER_POUND, CALORIE = 2326.0, 4.1868  # J/kg and J, of the International Table
 
+NAMING = "naming"  # the kind of a unit that also says which quantity it is, as wt% does
+SHARES = ("mass fraction", "volume fraction", "relative humidity", "own")  # dimensions that can be given in percent
+
 
 class Unit(NamedTuple):
     """SI = (value + shift) * scale. `kind` tells apart the ways of giving a quantity, such as by mass or by mole."""
@@ -206,17 +209,40 @@ _MAKERS: dict[str, Callable[[], dict[str, Unit]]] = {
     "number": lambda: {"": Unit("")},
     "fraction": lambda: _table((Unit(""), "1 kg/kg"), (Unit("%", 0.01), "percent pct")),
     "mass fraction": lambda: _table(
-        (Unit(""), "1 kg/kg g/g fraction frac w/w m/m"),
+        (Unit(""), "1 fraction frac"),
         (Unit("%", 0.01), "percent pct"),
-        (Unit("wt%", 0.01), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent %m/m %w/w w/w% m/m% Gew%"),
-        (Unit("g/kg", 1e-3), ""),
+        (Unit("kg/kg", kind=NAMING), "g/g w/w m/m"),
+        (Unit("wt%", 0.01, kind=NAMING), "%wt mass% %mass weight% wtpct masspct masspercent weightpercent"),
+        (Unit("wt%", 0.01, kind=NAMING), "%m/m %w/w w/w% m/m% Gew% %bymass %byweight"),
+        (Unit("g/kg", 1e-3, kind=NAMING), ""),
         (Unit("ppm", 1e-6), "ppmw ppmwt mg/kg"),
     ),
     "volume fraction": lambda: _table(
-        (Unit(""), "1 m3/m3 L/L fraction frac v/v"),
+        (Unit(""), "1 fraction frac"),
         (Unit("%", 0.01), "percent pct"),
-        (Unit("vol%", 0.01), "%vol volume% volpct volpercent %v/v v/v% %ABV"),
+        (Unit("m3/m3", kind=NAMING), "L/L v/v"),
+        (Unit("vol%", 0.01, kind=NAMING), "%vol volume% volpct volpercent %v/v v/v% %ABV %byvolume"),
     ),
+    "own": lambda: _table((Unit(""), "1 fraction"), (Unit("%", 0.01), "percent pct"), (Unit("ppm", 1e-6), "")),
+    "salinity": lambda: _table((Unit("kg/kg"), ""), (Unit("g/kg", 1e-3), "")),
+    "practical salinity": lambda: _table((Unit(""), "1"), (Unit("PSU", kind=NAMING), "PSS PSS78")),
+    "conductance": lambda: _table((Unit("S/m"), ""), (Unit("mS/cm", 0.1), "mmho/cm"), (Unit("uS/cm", 1e-4), "")),
+    "humidity ratio": lambda: _table(
+        (Unit(""), "1 kg/kg lb/lb"), (Unit("g/kg", 1e-3), ""), (Unit("gr/lb", 1 / 7000), "")
+    ),
+    "relative humidity": lambda: _table(
+        (Unit(""), "1 fraction"), (Unit("%", 0.01), "percent pct"), (Unit("%RH", 0.01, kind=NAMING), "RH% %rF")
+    ),
+    "gravity": lambda: _table((Unit(""), "1 deg API degAPI")),
+    "molality": lambda: _table((Unit("mol/kg"), "molal"), (Unit("mmol/kg", 1e-3), "")),
+    "bulk volume": lambda: _table(
+        (Unit("m3"), "kL"),
+        (Unit("L", 1e-3), "dm3 ltr"),
+        (Unit("bbl", 42 * 231 * INCH**3), "bbls barrel barrels"),
+        (Unit("gal", 231 * INCH**3), "USgal"),
+        (Unit("ft3", FOOT**3), ""),
+    ),
+    "mass": lambda: _table((Unit("kg"), ""), (Unit("t", 1e3), "tonne tonnes"), (Unit("lb", POUND), "lbm")),
     "composition": lambda: _table(
         (Unit(""), "fraction frac 1"),
         (Unit("%", 0.01), "percent pct"),

@@ -51,6 +51,9 @@ def test_every_unit_against_pint():
     words |= {
         "vol%": "%",
         "wt%": "%",
+        "%RH": "%",
+        "PSU": "1",
+        "bbl": "oil_barrel",
         "kcal": "kcal_it",
         "cal/g": "cal_it/g",
         "cal/(g": "cal_it/(g",
