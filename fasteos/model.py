@@ -42,6 +42,7 @@ class Model(ReleasedCalls, ABC):
 
     name: str
     summary = ""
+    kind: ClassVar[str] = "own"  # of the fluids that it brings
     parameters: ParameterSet
     gas_constant = 8.314462618  # J/(mol K)
     liquid_only = False
@@ -93,9 +94,9 @@ class Model(ReleasedCalls, ABC):
         return None
 
     @classmethod
-    def fluid_names(cls) -> list[str]:
-        """Return the names of the fluids that the model brings with it."""
-        return []
+    def fluid_names(cls) -> dict[str, str]:
+        """Return the names of the fluids that the model brings with it, each with a description."""
+        return {}
 
     @classmethod
     def own_fluid(cls) -> Fluid | None:
@@ -122,6 +123,13 @@ class Model(ReleasedCalls, ABC):
     def optional_inputs(self) -> tuple[Quantity, ...]:
         """The inputs that a call may leave out."""
         return ()
+
+    def inputs_for(self, props: Iterable[str]) -> tuple[Quantity, ...]:
+        """Return the inputs that only these properties need."""
+        return ()
+
+    def check_header(self, name: str, header: str) -> None:
+        """Refuse the header of an input's column, if it says something else than the model takes it to mean."""
 
     @property
     def input_quantities(self) -> tuple[Quantity, ...]:

@@ -3,6 +3,7 @@
 The members are arrays, or the symbols of `fasteos.runtime.tracing`. Each is worked out only if a property reads it.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -218,7 +219,7 @@ class DensityState(State):
     density: Traced
     molar_mass: float | None = None
     correlation: Callable[[State, str], Traced] = _no_correlation
-    gas_constant = 8.31446261815324  # J/(mol K)
+    gas_constant: float = 8.31446261815324  # J/(mol K)
 
     def _slope(self, by: Symbol, word: str) -> Traced:
         if not isinstance(slope := derivative(self.density, by), Symbol) and slope == 0:
@@ -278,6 +279,13 @@ class DensityState(State):
     @cached_property
     def second_virial(self) -> Traced:
         return self.fugacity_energy
+
+    def partial(self, of: str, by: str, constant: str) -> Traced:
+        if constant != "P":
+            return super().partial(of, by, constant)
+        isobar = copy.copy(self)
+        isobar.drho_dp = 0.0  # which plays no part, and which an incompressible fluid lacks
+        return State.partial(isobar, of, by, constant)
 
     def _gradient(self, name: str) -> Gradient:
         match name:

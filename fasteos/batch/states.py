@@ -89,7 +89,8 @@ class OneFluid(_States):
 
     @property
     def coldest(self) -> float | None:
-        return catalogue.triple_point(self.calculator.fluid)
+        stated = self.calculator.parameters.range.get("temperature_K", [None])
+        return catalogue.triple_point(self.calculator.fluid) or stated[0]
 
     @property
     def files(self) -> Sequence[str]:

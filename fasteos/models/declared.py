@@ -35,9 +35,11 @@ class Declared(Model):
     #: The ranges of "T" and "P", beyond which rows are flagged.
     ranges: ClassVar[Mapping[str, Span]] = {}
     #: A `Quantity` for each input or property that fasteos does not know, and that has a unit.
-    quantities: ClassVar[tuple[Quantity, ...]] = ()
+    quantities: tuple[Quantity, ...] = ()
     #: Where its equation comes from.
     source: ClassVar[str] = ""
+    #: How far its densities are known to lie from the truth.
+    known_error: ClassVar[str] = ""
     origin: ClassVar[str] = PUBLISHED
     alternatives: Mapping[str, str] = {}
     fitter = "constants"
@@ -51,8 +53,8 @@ class Declared(Model):
         return None
 
     @classmethod
-    def fluid_names(cls) -> list[str]:
-        return [each.name if isinstance(each, Fluid) else each for each in cls.fluids]
+    def fluid_names(cls) -> dict[str, str]:
+        return {each.name if isinstance(each, Fluid) else each: cls.summary for each in cls.fluids}
 
     @classmethod
     def own_fluid(cls) -> Fluid | None:
@@ -67,7 +69,8 @@ class Declared(Model):
     @classmethod
     def _parameter_set(cls, fluid: Fluid, values: Mapping[str, Any], ranges: Mapping[str, Span]) -> ParameterSet:
         stated = {RANGE_KEYS[name]: list(map(float, span)) for name, span in ranges.items()}
-        return ParameterSet(cls.name, fluid, dict(values), origin=cls.origin, source=cls.source, range=stated)
+        statistics = {"known_error": cls.known_error} if cls.known_error else {}
+        return ParameterSet(cls.name, fluid, dict(values), "default", cls.origin, cls.source, {}, stated, statistics)
 
     @classmethod
     def generalised_sets(cls, fluid: Fluid) -> list[ParameterSet]:
@@ -91,7 +94,7 @@ class Declared(Model):
                 raise FasteosError(
                     f"{name!r} cannot name an input of {self.name}. Use a word of its own, in lower case."
                 )
-            QUANTITIES.setdefault(name, own_quantity(Quantity(name)))
+            QUANTITIES.setdefault(name, own_quantity(Quantity(name, "own")))
 
     @cached_property
     def own_quantities(self) -> tuple[Quantity, ...]:
@@ -162,5 +165,7 @@ class Declared(Model):
         return [float(np.nansum(abs(found[name]))) for name in ("density", "status", *props)]
 
     def identity(self, props: tuple[str, ...] = ()) -> dict[str, Any]:
+        if self.formula_class.__module__.startswith("fasteos."):  # whose folders must resume in every later release
+            return {}
         rounded = repr([f"{each:.9g}" for each in self.probe(props)])
         return {"formulas": hashlib.sha256(rounded.encode()).hexdigest()}

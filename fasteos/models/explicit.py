@@ -38,6 +38,12 @@ class Search(NamedTuple):
     target: str
 
 
+class Row(NamedTuple):
+    state: State
+    inputs: Values  # the model's own
+    known: Values  # those too, with T, P and the forms in which they were given
+
+
 class Compiled(NamedTuple):
     program: Program
     names: tuple[str, ...]  # of its results
@@ -57,7 +63,7 @@ class ExplicitModel(Declared):
     #: Inputs that may be left out, with the values that they then have.
     optional: ClassVar[Mapping[str, float]] = {}
     #: The phase of its rows.
-    phase: ClassVar[Phase] = Phase.LIQUID
+    phase: Phase = Phase.LIQUID
     #: The status of a row outside the stated range.
     beyond_range: ClassVar[Status] = Status.EXTRAPOLATED
     flash_chunk_rows = 2**13
@@ -96,35 +102,45 @@ class ExplicitModel(Declared):
             raise NotOffered(f"the {self.name} model has no formula for {QUANTITIES[name].label}")
         return method(state.T, state.P, **inputs)
 
-    def _value(self, name: str, state: State, inputs: Values) -> Traced:
-        if name in inputs:
-            return inputs[name]
+    def _value(self, name: str, row: Row) -> Traced:
+        state, inputs, known = row
+        if name in known:
+            return known[name]
         if name in ("T", "P", "density", "quality"):
             return getattr(state, name, math.nan)
         if name in PROPERTIES and not self._own_formula(name):
             return PROPERTIES[name].evaluate(state)
         return self._correlation(inputs, state, name)
 
-    def _solved(self, given: Values, imposed_phase: int = STABLE) -> tuple[State, Values]:
+    def _solved(self, given: Values, imposed_phase: int = STABLE) -> Row:
         """Return the state and the model's own inputs, from these columns in any of their forms."""
         trace = next(iter(given.values())).trace
-        constants = {**self.optional, **self.fixed}
-        known = {name: trace.add(Operation.CONSTANT, k=value) for name, value in constants.items()} | given
+        fixed = {name: trace.add(Operation.CONSTANT, k=value) for name, value in self.fixed.items()}
+        known = {**self.optional, **fixed, **given}
         for other, name in self.alternatives.items():
             if other in known:
                 rest = {key: known[key] for key in ("T", "P", *self.inputs) if key in known and key != name}
                 known[name] = getattr(self, f"from_{other}")(known[other], **rest)
         inputs = {name: known[name] for name in self.inputs}
-        return self._state(variable(known["T"]), variable(known["P"]), inputs, imposed_phase), inputs
+        return Row(self._state(variable(known["T"]), variable(known["P"]), inputs, imposed_phase), inputs, known)
 
-    def _row_flags(self, state: State, inputs: Values, phase: Traced, imposed_phase: int) -> Iterator[Flag]:
-        for name, value in {"T": state.T, "P": state.P, **inputs}.items():
-            yield from range_flags(QUANTITIES[name], value, self.span(name), self.beyond_range)
-        yield from (Flag(*each) for each in self.flags(state.T, state.P, **inputs))
+    def _flags_of_forms(self, row: Row) -> Iterable[Flag]:
+        """Yield those that depend on the form in which an input was given."""
+        return ()
+
+    def _flags_of_phase(self, state: State, phase: Traced, imposed_phase: int) -> Iterable[tuple[Any, ...]]:
         if imposed_phase != STABLE:
             branch = "liquid" if imposed_phase == LIQUID else "vapour"
             is_other = (phase != imposed_phase) & (phase != float(Phase.SUPERCRITICAL))
-            yield Flag(is_other, f"the model has no {branch} there", Status.NO_ROOT)
+            yield is_other, f"the model has no {branch} there", Status.NO_ROOT
+
+    def _row_flags(self, row: Row, phase: Traced, imposed_phase: int) -> Iterator[Flag]:
+        state, inputs, _ = row
+        for name, value in {"T": state.T, "P": state.P, **inputs}.items():
+            yield from range_flags(QUANTITIES[name], value, self.span(name), self.beyond_range)
+        yield from (Flag(*each) for each in self.flags(state.T, state.P, **inputs))
+        yield from self._flags_of_forms(row)
+        yield from (Flag(*each) for each in self._flags_of_phase(state, phase, imposed_phase))
         is_sound = (state.density + 0 * state.T > 0) & (state.density < math.inf)
         yield Flag(~is_sound, "the model has no expression there", Status.OUT_OF_RANGE)
 
@@ -143,14 +159,15 @@ class ExplicitModel(Declared):
             del given[search.target]
             given[search.unknown] = columns[-2]
             flags += self._search_flags(search, columns[-1])
-        state, inputs = self._solved(given, plan.imposed_phase)
-        phase = self._phase(state, inputs, plan.imposed_phase)
-        flags += self._row_flags(state, inputs, phase, plan.imposed_phase)
+        row = self._solved(given, plan.imposed_phase)
+        phase = self._phase(row.state, row.inputs, plan.imposed_phase)
+        flags += self._row_flags(row, phase, plan.imposed_phase)
         values = {}
         for name in dict.fromkeys([*names, *plan.props]):
             if name not in CODE_COLUMNS:
-                values[name] = given[name] if name in given else self._value(name, state, inputs)
-            if name in plan.props and name not in plan.empty and isinstance(value := values[name], Symbol):
+                values[name] = self._value(name, row)
+            is_asked = name in plan.props and name not in plan.empty and not QUANTITIES[name].of_temperature
+            if is_asked and isinstance(value := values[name], Symbol):
                 least = 0.0 if QUANTITIES[name].correlations else -math.inf
                 is_sound = (value > least) & (value < math.inf)
                 values[name] = where(is_sound, value, math.nan)
@@ -180,7 +197,7 @@ class ExplicitModel(Declared):
 
         def target(unknown: Symbol, *values: Symbol) -> Traced:
             given = {search.unknown: unknown, **dict(zip(others, values, strict=True))}
-            return self._value(search.target, *self._solved(given))
+            return self._value(search.target, self._solved(given))
 
         inverse = self._inverses.setdefault(plan.given, Inverse(target, len(others), self.span(search.unknown)))
         with self.tracing():
@@ -209,7 +226,7 @@ class ExplicitModel(Declared):
             with self.tracing():
                 solved = self._solved(given)
                 try:
-                    self._value(name, *solved)
+                    self._value(name, solved)
                     self._refusals[name] = "it has one phase" if name == "quality" else None
                 except NotOffered as reason:
                     self._refusals[name] = str(reason)
@@ -299,6 +316,8 @@ class ExplicitModel(Declared):
             found += [search.unknown, *filter(self.has, others)]
         known = {*found, *given, "t", "p", "quality"} if is_complete else set(found)
         names = self.check([name for name in spelled(props) if name not in known])
+        if lacking := [each.name for each in self.inputs_for(names) if each.name not in given]:
+            raise UsageError(f"These properties need the input {lacking[0]} too.")
         empty = ("quality",) * is_complete
         return Plan(given, tuple(found), (*names, *empty), imposed_phase, empty)
 
@@ -323,7 +342,9 @@ class DensityModel(ExplicitModel):
 
     def _state(self, T: Symbol, P: Symbol, inputs: Values, imposed_phase: int) -> State:
         density = self.mass_density(T, P, **inputs)
-        return DensityState(T, P, density, self.fluid.molar_mass, partial(self._correlation, inputs))
+        of_mixture = self._own_formula("molar_mass")
+        molar_mass = of_mixture(T, P, **inputs) if of_mixture else self.fluid.molar_mass
+        return DensityState(T, P, density, molar_mass, partial(self._correlation, inputs), self.gas_constant)
 
 
 class GibbsModel(ExplicitModel):

@@ -1,6 +1,7 @@
 """The conditions under which a traced row is not ok, and the status that follows from them."""
 
 import math
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,19 +16,23 @@ class Flag(NamedTuple):
     condition: Traced
     reason: str
     status: Status = Status.EXTRAPOLATED
+    is_detail: bool = False  # a later flag covers its rows, so only their reason needs it
 
 
 def input_flags(quantity: Quantity, value: Symbol) -> Iterator[Flag]:
     """Yield the ways in which an input can have no meaning."""
     label, (low, high) = quantity.label, quantity.bounds
-    yield Flag(abs(value) >= math.inf, f"the {label} is infinite", Status.INVALID_INPUT)
-    yield Flag(~(value <= math.inf), f"the {label} is missing or unreadable", Status.INVALID_INPUT)
-    if quantity.dimension in ("temperature", "pressure", "density"):
-        yield Flag(value <= 0, f"the {label} is not above 0 {quantity.unit.symbol}", Status.INVALID_INPUT)
-    if low > -math.inf:
-        yield Flag(value < low, f"the {label} is below {low:g}", Status.INVALID_INPUT)
-    if high < math.inf:
-        yield Flag(value > high * (1 + EDGE), f"the {label} is above {high:g}", Status.INVALID_INPUT)
+    is_positive = quantity.dimension in ("temperature", "pressure", "density")
+    highest = min(high * (1 + EDGE), sys.float_info.max)
+    yield Flag(abs(value) >= math.inf, f"the {label} is infinite", Status.INVALID_INPUT, is_detail=True)
+    yield Flag(value > highest, f"the {label} is above {high:g}", Status.INVALID_INPUT, is_detail=True)
+    if is_positive:
+        lowest, reason = sys.float_info.min, f"the {label} is not above 0 {quantity.unit.symbol}"
+    else:
+        lowest, reason = max(low, -sys.float_info.max), f"the {label} is below {low:g}"
+    yield Flag(value < lowest, reason, Status.INVALID_INPUT, is_detail=True)
+    is_valid = (value >= lowest) & (value <= highest)
+    yield Flag(~is_valid, f"the {label} is missing or unreadable", Status.INVALID_INPUT)
 
 
 def range_flags(quantity: Quantity, value: Traced, span: tuple[float, float], status: Status) -> Iterator[Flag]:
@@ -54,8 +59,10 @@ def worst(flags: list[Flag]) -> tuple[Traced, Traced, Traced]:
     cause: Traced = 0.0
     is_blank: Traced = False
     for place, flag in sorted(enumerate(flags, 1), key=lambda each: (_severity(each[1].status), -each[0])):
-        status = where(flag.condition, float(flag.status), status)
         cause = where(flag.condition, float(place), cause)
+        if flag.is_detail:
+            continue
+        status = where(flag.condition, float(flag.status), status)
         if flag.status not in (Status.EXTRAPOLATED, Status.AMBIGUOUS):
             is_blank = is_blank | flag.condition
     return status, cause, is_blank

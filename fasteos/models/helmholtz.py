@@ -131,21 +131,21 @@ class _RowByRow(ExplicitModel):
     """A Helmholtz model with an input that differs from row to row, so that no one saturation line serves."""
 
     def __init__(self, kind: type[HelmholtzModel], parameters: ParameterSet) -> None:
-        self.kind, self.formulas = kind, kind.__new__(kind)
+        self.written, self.formulas = kind, kind.__new__(kind)
         self.formulas.parameters = parameters
         vars(self).update({name: getattr(kind, name) for name in ("name", "inputs", "defaults", "quantities")})
         super().__init__(parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.kind.from_parameters, (self.parameters,)
+        return self.written.from_parameters, (self.parameters,)
 
     @property
     def formula_class(self) -> type[Model]:
-        return self.kind
+        return self.written
 
     def _molar_density(self, T: Symbol, P: Symbol, inputs: Values, imposed_phase: int) -> Traced:
         """Return the root that Newton's method reaches from each end, or of the two the one of lower Gibbs energy."""
-        target, highest = P / (self.kind.gas_constant * T), self.formulas.max_molar_density(**inputs) + 0 * T
+        target, highest = P / (self.written.gas_constant * T), self.formulas.max_molar_density(**inputs) + 0 * T
 
         def excess(density: Symbol) -> Traced:
             return density * (1 + self.formulas.residual_at(T, density, inputs)[0].z) - target
@@ -179,7 +179,7 @@ class _RowByRow(ExplicitModel):
             P,
             density * molar_mass,
             molar_mass,
-            self.kind.gas_constant,
+            self.written.gas_constant,
             lambda: self.formulas.residual_at(T, density, inputs)[0],
             partial(self._ideal_energy, T, density),
             lambda: self.formulas.residual_at(T, VIRIAL_DENSITY, inputs)[0].z / VIRIAL_DENSITY,

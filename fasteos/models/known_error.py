@@ -32,6 +32,8 @@ def _of_generalised(parameters: ParameterSet) -> str:
 def known_error(parameters: ParameterSet) -> str:
     """Return a phrase that follows "Known error:"."""
     stated = parameters.statistics
+    if "known_error" in stated:
+        return stated["known_error"]
     if stated.get("aad_percent") is not None:
         against = stated.get("against") or (
             "the reference equation" if "reference" in parameters.origin else "the measurements that it was fitted to"
