@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from fasteos import catalogue, registry
-from fasteos.errors import FasteosError
+from fasteos.errors import FasteosError, UsageError
 from fasteos.fluid import Fluid
 from fasteos.model import Model
 from fasteos.model_options import OF_MIXTURES, ModelOptions
 from fasteos.models import MIXTURE_MODELS
+from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
 from fasteos.parameters import ParameterSet
 from fasteos.quantities import assignments
@@ -33,11 +34,43 @@ def find_fluid(fluid: str | Fluid) -> Fluid:
     return next(filter(None, brought), None) or catalogue.find(fluid)
 
 
-def list_fluids() -> list[str]:
-    """Return a name that `load` takes for each pure fluid, named mixture and working fluid."""
-    blends = (name + ".mix" * bool(catalogue.matches(name)) for name in sorted(catalogue.blends()))
-    brought = (name for kind in each_model() for name in kind.fluid_names() if not catalogue.matches(name))
-    return list(dict.fromkeys([*(each["name"] for each in catalogue.index()), *blends, *brought]))
+def fluid_entries() -> list[dict[str, Any]]:
+    """Return the name and kind of every fluid, with a pure fluid's constants or another's description."""
+    entries = [each | {"kind": "pure"} for each in catalogue.index()]
+    for name, shares in sorted(catalogue.blends().items()):
+        entries.append(
+            {"name": name + ".mix" * bool(catalogue.matches(name)), "kind": "blend", "description": ", ".join(shares)}
+        )
+    for kind in each_model():
+        brought = ((name, text) for name, text in kind.fluid_names().items() if not catalogue.matches(name))
+        known = {each["name"] for each in entries}
+        entries += (
+            {"name": name, "kind": kind.kind, "description": text} for name, text in brought if name not in known
+        )
+    return entries
+
+
+def matching_entries(kind: str | None = None, search: str | None = None) -> list[dict[str, Any]]:
+    entries = fluid_entries()
+    if kind not in (None, *(kinds := dict.fromkeys(each["kind"] for each in entries))):
+        raise UsageError(f"Unknown kind of fluid {kind!r}. Choose from: {', '.join(kinds)}.")
+
+    def is_found(entry: dict[str, Any]) -> bool:
+        texts = [
+            *(entry.get(key) or "" for key in ("name", "kind", "description", "formula", "cas")),
+            *entry.get("aliases", ()),
+        ]
+        return all(catalogue.normalise(word) in catalogue.normalise("|".join(texts)) for word in (search or "").split())
+
+    return [each for each in entries if kind in (None, each["kind"]) and is_found(each)]
+
+
+def list_fluids(kind: str | None = None, search: str | None = None) -> list[str]:
+    """Return a name that `load` takes for each fluid, or for those of one kind, or for those that have some words.
+
+    The kinds are pure, blend, seawater, humid air, petroleum, brine, solution and coolant.
+    """
+    return [each["name"] for each in matching_entries(kind, search)]
 
 
 def model_names(model: str | None = None) -> Iterator[str]:
@@ -220,6 +253,8 @@ def load(
     loaded = build(chosen)
     if changes:
         loaded = build(loaded.adjusted(changes))
+    if state_name(reference_state or DEFAULT) != DEFAULT and not isinstance(loaded, EquationOfState):
+        raise FasteosError(f"The {loaded.name} model has its own zero of enthalpy and entropy, and takes no other.")
     return loaded if reference_state is None else build(with_reference_state(loaded, reference_state))
 
 

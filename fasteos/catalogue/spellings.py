@@ -46,10 +46,10 @@ def why_not_covered(name: str) -> str | None:
     text = name.strip().lower()
     if vocabulary.pattern("fluids", "not_covered").search(text):
         return (
-            f"{name} is a solution or a mixture that fasteos does not cover. It has pure fluids, and mixtures of "
-            "gases and refrigerants."
+            f"{name} is a solution or a mixture that fasteos has under no such name. Its names are like crude oil, "
+            "brine, NaOH(aq), MEG-30% (by mass) and AEG-30% (by volume). `fasteos fluids --search WORD` finds one."
         )
     if backend := re.match(r"(pr|srk|if97|bicubic|ttse)\b.*::(.*)", text):
-        advice = f" with `model={backend[1]}`" if backend[1] in ("pr", "srk") else ""
+        advice = f" with `model={backend[1]}`" if backend[1] in ("pr", "srk", "if97") else ""
         return f"{name} names one of CoolProp's back ends. Give the fluid {name.strip().rpartition('::')[2]}{advice}."
     return None

@@ -1,10 +1,15 @@
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
 import click
 
 from fasteos import catalogue
 from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json, print_table
 from fasteos.cli.help import Command
-from fasteos.loading import parameter_sets, refusals
+from fasteos.errors import FasteosError
+from fasteos.loading import find_fluid, load, matching_entries, model_names, parameter_sets, refusals
 from fasteos.models import MODELS
 from fasteos.parameters import ParameterSet
 
@@ -33,10 +38,39 @@ def _print_sets(sets: list[ParameterSet]) -> None:
     print_fields({f"[{index}]": text for text, index in notes.items()})
 
 
+def _inputs(model: Any) -> str:
+    def describe(choices: Any) -> str:
+        (low, high), first = model.span(choices[0].name), choices[0]
+        span = f"{low:.6g} to {high:.6g} {first.unit.symbol}".strip()
+        return " or ".join([f"{first.name} ({span})", *(each.name for each in choices[1:])])
+
+    return "; ".join(map(describe, model.open_inputs))
+
+
+def _print_entries(entries: list[dict[str, Any]]) -> None:
+    """Print a table for each kind."""
+    columns = (("molar_mass_kg_mol", 1e3), ("critical_temperature_K", 1.0), ("critical_pressure_Pa", 1e-6))
+    for number_before, (kind, of_kind) in enumerate(groupby(sorted(entries, key=_place_of_kind), itemgetter("kind"))):
+        click.echo("\n" * bool(number_before), nl=False)
+        if kind != "pure":
+            print_table((kind, ""), ((each["name"], each["description"]) for each in of_kind))
+            continue
+        rows = (
+            [each["name"], each.get("formula", ""), each.get("cas", "")]
+            + [f"{each[key] * scale:.3f}" if key in each else "-" for key, scale in columns]
+            for each in of_kind
+        )
+        print_table(("name", "formula", "CAS", "g/mol", "Tc, K", "Pc, MPa"), rows, (3, 4, 5))
+
+
+def _place_of_kind(entry: dict[str, Any]) -> tuple[bool, str]:
+    return entry["kind"] != "pure", entry["kind"]
+
+
 def _describe(name: str, as_json: bool) -> None:
-    fluid = catalogue.find(name)
-    aliases = next(entry["aliases"] for entry in catalogue.index() if entry["name"] == fluid.name)
-    sets = [each for model in MODELS for each in parameter_sets(fluid, model)]
+    fluid = find_fluid(name)
+    aliases: list[str] = next((entry["aliases"] for entry in catalogue.index() if entry["name"] == fluid.name), [])
+    sets = [each for model in model_names() for each in parameter_sets(fluid, model)]
     refused = [
         {"model": model, "name": key, "reason": reason}
         for model in MODELS
@@ -56,13 +90,14 @@ def _describe(name: str, as_json: bool) -> None:
         "formula": fluid.formula,
         "CAS": fluid.cas,
         "mole fractions": ", ".join(f"{component} {x:g}" for component, x in (fluid.composition or {}).items()),
-        "molar mass": f"{1000 * fluid.molar_mass:.7g} g/mol" if fluid.molar_mass else "not known",
+        "molar mass": f"{1000 * fluid.molar_mass:.7g} g/mol" if fluid.molar_mass else "not known" * bool(aliases),
         "critical point": fluid.Tc
         and fluid.Pc
         and f"{fluid.Tc:.7g} K, {fluid.Pc / 1e6:.6g} MPa, {number(fluid.critical_density, 6)} mol/m3",
         "acentric factor": fluid.omega is not None and number(fluid.omega, 5),
         "lowest temperature": fluid.triple_temperature and f"{fluid.triple_temperature:g} K",
         "source": fluid.source,
+        "inputs": "" if fluid.Tc or not sets else _inputs(load(params=sets[0])),
     }
     print_fields({key: value for key, value in fields.items() if value})
     if sets:
@@ -81,28 +116,25 @@ def _list_blends(names: list[str], as_json: bool) -> None:
     )
 
 
-@click.command("fluids", cls=Command, examples=["fluids krypton"])
+@click.command("fluids", cls=Command, examples=["fluids krypton", "fluids --search glycol"])
 @click.argument("name", required=False)
 @click.option("--blends", is_flag=True, help="List the named mixtures instead.")
+@click.option("--kind", metavar="KIND", help="pure, blend, seawater, humid air, petroleum, brine, solution or coolant.")
+@click.option("--search", metavar="WORDS", help="List those with these words in a name or a description.")
 @options.plugin
 @options.as_json
-def command(name: str | None, blends: bool, as_json: bool) -> None:
-    """List the fluids, or show one's constants and parameter sets."""
+def command(name: str | None, blends: bool, kind: str | None, search: str | None, as_json: bool) -> None:
+    """List the fluids by kind, or show one's constants and parameter sets.
+
+    JSON has the pure fluids, unless --kind or --search is given.
+    """
     if blends or (name and catalogue.blend_named(name)):
         _list_blends([str(catalogue.blend_named(name))] if name and not blends else sorted(catalogue.blends()), as_json)
     elif name:
         _describe(name, as_json)
+    elif not (entries := matching_entries(kind or ("pure" if as_json and not search else None), search)):
+        raise FasteosError(f"No fluid{f' of the kind {kind}' * bool(kind)} has the words {search!r}.")
     elif as_json:
-        print_json(catalogue.index())
+        print_json(entries)
     else:
-        columns = (("molar_mass_kg_mol", 1e3), ("critical_temperature_K", 1.0), ("critical_pressure_Pa", 1e-6))
-        rows = (
-            [
-                each["name"],
-                each.get("formula", ""),
-                each.get("cas", ""),
-                *(f"{each[key] * scale:.3f}" if key in each else "-" for key, scale in columns),
-            ]
-            for each in catalogue.index()
-        )
-        print_table(("name", "formula", "CAS", "g/mol", "Tc, K", "Pc, MPa"), rows, (3, 4, 5))
+        _print_entries(entries)

@@ -5,6 +5,7 @@ from fasteos.cli.display import print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.models import MIXTURE_MODELS, MODELS
 from fasteos.properties import OF_BASE, OF_MIXTURES, PROPERTIES, Needs, column_name
+from fasteos.quantities import QUANTITIES
 from fasteos.registry import each_model
 
 
@@ -25,6 +26,7 @@ def command(as_json: bool) -> None:
     summaries = {model.name: model.summary for model in each_model()} | MIXTURE_MODELS
     givers = {name: _given_by(each.needs) for name, each in PROPERTIES.items()} | dict.fromkeys(OF_MIXTURES, "mixtures")
     givers["surface_tension"] = "every equation of state, where the fluid has a correlation"
+    givers |= {name: "some working fluids" for name, each in QUANTITIES.items() if each.is_own}
     givers |= dict.fromkeys(OF_BASE, "every model of a gas")
     if as_json:
         print_json({"models": summaries, "properties": {name: column_name(name) for name in givers}})
