@@ -33,6 +33,7 @@ from fasteos.io.own_inputs import OwnInputs, is_among
 from fasteos.io.source import Source
 from fasteos.model import Model
 from fasteos.model_options import ModelOptions
+from fasteos.properties import spelled
 from fasteos.quantities import QUANTITIES, STATE_VARIABLES, Quantity, assignments, find_quantity
 from fasteos.registry import load_plugin
 from fasteos.runtime.forks import check_polars
@@ -252,7 +253,8 @@ def run(
     if not shared.calculator:  # any other constant is the model's own
         shared.set = {key: state.pop(key) for key in list(state) if not is_among(key, STATE_VARIABLES)}
     if not (shared.calculator or fluid_column or composition) and shared.loaded.input_quantities != STATE_VARIABLES:
-        own = OwnInputs(shared.loaded, given, [*col, *unit])
+        mentioned = [*col, *unit, *state, *["T"] * any(each is not None for each in (T, t_col, t_unit))]
+        own = OwnInputs(shared.loaded, given, mentioned, spelled(shared.props))
     job = shared.job(own.provisional if own else given, fluid_column, composition, of_analysis)
     by_row: Any = job.calculation if composition else None
     calculation, file = job.calculation, FileOutput(shared.output, shared.compression, same_dialect)

@@ -229,7 +229,7 @@ def read_measurements(
 ) -> Measurements:
     """`given` are the options of `fit` or `compare`. `known` is the fluid if neither they nor the file name one."""
     values = assignments(given.get("set"), "`set=`")
-    mentioned = [*assignments(given["col"], "`col=`"), *assignments(given["unit"], "`unit=`"), *values]
+    mentioned = [*assignments(given["col"], "`col=`"), *assignments(given["unit"], "`unit=`"), *values, "T"]
     own = OwnInputs(model, None, mentioned) if model else None
     state = [QUANTITIES[name] for name in (own.named if own else ("T", "P"))]
     wanted = wanted_columns((*state, DENSITY, UNCERTAINTY), given["col"], given["unit"], given)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from fasteos.errors import FasteosError
 from fasteos.io import stated_units
 from fasteos.io.column import Column, pin
-from fasteos.io.meaning import Fit, bare_gauge, factor_in, header_unit, read_header, states_absolute
+from fasteos.io.meaning import Fit, bare_gauge, factor_in, header_unit, read_header, says_which_share, states_absolute
 from fasteos.io.record import Choice, Origin
 from fasteos.io.sample import Sample
 from fasteos.io.stated_units import Statement
 from fasteos.quantities import Quantity
-from fasteos.units import ATMOSPHERE, Unit, as_gauge, known_units, says_absolute, scaled_unit
+from fasteos.units import ATMOSPHERE, NAMING, SHARES, Unit, as_gauge, known_units, says_absolute, scaled_unit
 
 
 def _column(
@@ -108,6 +108,18 @@ def _advice(quantity: Quantity) -> str:
     return f"Give {quantity.unit_option}: one of {known_units(quantity.dimension)}."
 
 
+def _share_doubt(name: str, quantity: Quantity, header: str, unit: Unit | None) -> str:
+    """Return a warning if a header leaves open percent against fraction, or mass against volume."""
+    taken = []
+    if not unit and quantity.dimension != "own" and "frac" not in header.lower():
+        taken.append("as a fraction of 1, not in %")
+    is_plain = (unit and (unit.kind == NAMING or unit.symbol == "ppm")) or says_which_share(quantity, header)
+    if quantity.dimension.endswith(" fraction") and not is_plain:
+        taken.append("by mass, not by volume" if quantity.dimension == "mass fraction" else "by volume, not by mass")
+    advice = f"Confirm or change that with {quantity.unit_option}."
+    return f"Warning: {name!r} is read {', and '.join(taken)}. {advice}" if taken else ""
+
+
 def with_own_unit(name: str, quantity: Quantity, header: str, origin: str, sample: Sample) -> Column:
     """Return the column in the unit that its file gives it."""
     meaning = read_header(quantity, header)
@@ -125,6 +137,8 @@ def with_own_unit(name: str, quantity: Quantity, header: str, origin: str, sampl
             f"Column {name!r} of {origin} has the factor {factor!r}, which can be meant either way. "
             f"Say what a 1 in it is worth with {quantity.unit_option}, as in {example}."
         )
+    if quantity.dimension in SHARES and (doubt := _share_doubt(name, quantity, header, unit)):
+        return _column(name, quantity, unit or quantity.unit, Origin.GUESSED, warning=doubt)
     if unit:
         return _with_header_unit(name, quantity, header, unit, sample)
     if quantity.dimension == "uncertainty":

@@ -16,6 +16,7 @@ from fasteos.io.meaning import (
     header_unit,
     is_any_unit,
     is_instrument,
+    is_own_input,
     mentions,
     read_header,
     states_absolute,
@@ -182,6 +183,8 @@ class _Search:
             is_first_of_many = name == next(iter(self.headers)) and len(self.headers) > 2
             if self.quantity.dimension == "temperature" or is_first_of_many:
                 return "rises from row to row like a time"
+        if is_own_input(self.quantity):
+            return ""
         if mentions("conditions", header):
             return "names conditions that are seldom those of the fluid"
         if subscript := unknown_subscript(self.quantity, header):
@@ -205,9 +208,10 @@ class _Search:
         return Choice(f"{label} column", name, origin, pin(self.quantity, "col", name), tuple(rivals), warning)
 
     def choose(self) -> Choice | None:
-        self._set_time_aside()
-        self._set_letters_aside()
-        self._set_surroundings_aside()
+        if not is_own_input(self.quantity):
+            self._set_time_aside()
+            self._set_letters_aside()
+            self._set_surroundings_aside()
         if not (names := self.fitting(Fit.TAGGED)):
             return None
         # "T" beside "Temperature in (K)" is a real choice, while "T" beside "TC1 (K)" has a likely answer.
@@ -264,10 +268,28 @@ def _named_column(
     return quantity, Choice(f"{quantity.label} column", name, how, pin(quantity, "col", name))
 
 
+def _refuse_either_basis(search: _Search, name: str, searches: list[_Search]) -> None:
+    """Refuse a concentration that the model could take by mass or by volume, if its header does not say which."""
+    rivals = [each for each in searches if each.quantity.dimension.endswith(" fraction") and each is not search]
+    fits = [each.meanings[name].fit for each in rivals if name in each.meanings]
+    if fits and search.quantity.dimension.endswith(" fraction") and min(fits) == search.meanings[name].fit:
+        raise FasteosError(
+            f"Column {name!r} of {search.origin} does not say whether it is by mass or by volume. "
+            f"Name it with {search.quantity.column_option} or {rivals[0].quantity.column_option}."
+        )
+
+
 def _searched_column(searches: list[_Search], constant: bool) -> tuple[Quantity, Choice]:
-    for search in searches:
-        if choice := search.choose():
-            return search.quantity, choice
+    chosen = ((search, choice) for search in searches if (choice := search.choose()))
+    unreadable = []
+    for search, choice in chosen:
+        if search.meanings[choice.value].fit == Fit.UNKNOWN_UNIT and is_own_input(search.quantity):
+            unreadable.append((search.quantity, choice))  # its unit may be that of another form
+            continue
+        _refuse_either_basis(search, choice.value, searches)
+        return search.quantity, choice
+    if unreadable:
+        return unreadable[0]
     raise _not_found(searches, constant)
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from fasteos import vocabulary
 from fasteos.io.column import Column
 from fasteos.runtime.arrays import Floats
-from fasteos.units import ATMOSPHERE
+from fasteos.units import ATMOSPHERE, SHARES
 from fasteos.wording import list_names
 
 # What loggers and archives write for a missing reading.
@@ -57,7 +57,11 @@ def implausible(column: Column, values: Floats, coldest: float | None) -> Iterat
         doubt = _temperature_doubt(column, sample, coldest)
     elif dimension == "pressure":
         doubt = _pressure_doubt(column, sample)
-    elif dimension == "fraction" and not column.unit.symbol and np.mean((sample > 1.5) & (sample <= 100)) > 0.5:
+    elif (
+        dimension in ("fraction", *SHARES[:3])
+        and not column.unit.symbol
+        and np.mean((sample > 1.5) & (sample <= 100)) > 0.5
+    ):
         doubt = "above 1. They look like %"
     elif column.assumed and 0 < abs(sample).max() < {"energy": 5000, "entropy": 15}.get(dimension, 0):
         doubt = f"implausibly small for {column.unit.symbol}. They look like k{column.unit.symbol}"

@@ -23,7 +23,7 @@ from fasteos.io.reader import TEXT_TYPE, Reader, Rows, Span, Values
 from fasteos.io.record import Choice
 from fasteos.quantities import TEXT
 from fasteos.runtime.arrays import Floats
-from fasteos.units import ATMOSPHERE
+from fasteos.units import ATMOSPHERE, SHARES
 
 ROUNDING_OF_A_SUM = 0.003  # of an analysis that is given to a tenth of a percent
 # For each column in which a missing-value code was met, the span of its other values. It costs a pass over the file.
@@ -147,7 +147,7 @@ class Input:
         numbers, respelled = read_numbers(rows.columns[name], decimal, (rows.cells or {}).get(name))
         floats = to_floats(numbers)
         percent = absent = np.False_
-        if column.quantity.dimension in ("fraction", "composition"):
+        if column.quantity.dimension in ("fraction", "composition", *SHARES):
             floats, percent, absent = read_shares(rows, name, floats, decimal)  # type: ignore[assignment]
             if percent.any() and respelled.dtype == pl.String:
                 numbers = pl.Series(np.where(percent, column.unit.from_si(floats), floats), nan_to_null=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fasteos import vocabulary
 from fasteos.quantities import QUANTITIES, Quantity
-from fasteos.units import UNITS, Unit, as_gauge, find_unit, says_absolute
+from fasteos.units import NAMING, UNITS, Unit, as_gauge, find_unit, says_absolute
 
 
 class Fit(IntEnum):
@@ -35,6 +35,7 @@ _OTHER_QUANTITY = vocabulary.pattern("headers", "other_quantity")
 _GAUGE = vocabulary.pattern("headers", "gauge")
 _ABSOLUTE = vocabulary.pattern("headers", "absolute")
 _FACTORS = vocabulary.pattern("headers", "factors")
+_NO_SIGN = ("mass", "bulk volume", "gravity", "molality")  # whose symbols, such as t and L, are as often names
 _UNIT_BEFORE = re.compile(r"(?i)[\W_](k?j|m?w|k?g|m|mol|s|per|lb|btu|1|k)[_/]$")
 
 
@@ -181,10 +182,46 @@ def _read_unnamed(quantity: Quantity, header: str) -> Meaning | None:
     return Meaning(Fit.OTHER if _is_other(quantity, name, bool(unit)) else fit, unit)
 
 
+def is_own_input(quantity: Quantity) -> bool:
+    return quantity.is_own or quantity.name in vocabulary.table("own_inputs")
+
+
+def says_which_share(quantity: Quantity, header: str) -> bool:
+    """Return whether a header's words say that a concentration is by mass, or by volume, as the quantity is."""
+    basis = "mass|weight|wt" if quantity.dimension == "mass fraction" else "vol(ume)?|abv"
+    return bool(re.search(rf"\b({basis})\b", words(header)))
+
+
+def _read_own_input(quantity: Quantity, header: str) -> Meaning | None:
+    """A unit of temperature or density says nothing here, as the state's own columns have such units too."""
+    name, unit = _split_unit(quantity.dimension, header)
+    if unit and not unit.symbol and not re.search(r"[(\[]", header):
+        name, unit = header, None  # the fraction of mass_fraction, and API alone, belong to the name
+    bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", name)
+    spellings = [words(quantity.name), *vocabulary.table("own_inputs").get(quantity.name, ())]
+    if quantity.name.startswith("mass_fraction_"):  # of one solute among several
+        spellings.append(" ?".join(quantity.name.removeprefix("mass_fraction_")))
+    text = words(name[: bracketed.start()] if bracketed and not unit else name)
+    rest, is_named = re.subn(rf"\b(?:{'|'.join(spellings)})\b", "", text)
+    if not is_named and not (unit and unit.kind == NAMING and len(spellings) > 2):
+        return None
+    others = vocabulary.alternatives("other_inputs", quantity.name)
+    is_other = _OTHER_QUANTITY.search(rest) or (others and re.search(rf"\b(?:{others})\b", rest))
+    if is_other or (not unit and mentions("no_reading", rest)):
+        return Meaning(Fit.OTHER, unit)
+    if bracketed and not unit and bracketed[1].strip("- "):
+        return Meaning(Fit.UNKNOWN_UNIT, None, bracketed[1])
+    if not rest.strip():
+        return Meaning(Fit.PLAIN, unit)
+    return Meaning(Fit.TAGGED if not is_named else Fit.DESCRIBED if unit else Fit.VAGUE, unit)
+
+
 @functools.lru_cache(maxsize=4096)
 def read_header(quantity: Quantity, header: str) -> Meaning | None:
     """Return what a header says of this quantity, or None if it says nothing."""
     dimension, header = quantity.dimension, header[:200].strip().lstrip("#% ")
+    if is_own_input(quantity):
+        return _read_own_input(quantity, header)
     match = re.match(rf"(?i:{_names(quantity)})(?![a-z])(.*)", header, re.DOTALL)
     if match and match.start(1) < 3 and match[1][:1].isalnum():
         match = None  # TF, P1 or Tc: a short name needs a separator
@@ -219,4 +256,8 @@ def is_time_unit(text: str) -> bool:
 
 
 def is_any_unit(text: str) -> bool:
-    return len(text) < 30 and bool(re.search(r"[^\W\d]|%", text)) and any(find_unit(each, text) for each in UNITS)
+    return (
+        len(text) < 30
+        and bool(re.search(r"[^\W\d]|%", text))
+        and any(find_unit(each, text) for each in UNITS if each not in _NO_SIGN)
+    )
