@@ -8,6 +8,7 @@ import commands
 import flashes
 import formulas
 import headline
+import liquids
 import mixtures
 import solvers
 import threads
@@ -15,7 +16,7 @@ import transport
 
 
 def sections(quick: bool) -> dict[str, str]:
-    parts = headline, solvers, flashes, mixtures, transport, formulas, threads, commands, arithmetic
+    parts = headline, solvers, flashes, mixtures, transport, formulas, liquids, threads, commands, arithmetic
     return {name: text for part in parts for name, text in part.sections(quick).items()}
 
 
