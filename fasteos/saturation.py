@@ -81,6 +81,11 @@ class Coexistence(ABC):
     has_glide = False  # whether the vapour is warmer than the liquid, as a blend's is
     is_equilibrium = True  # whether the phases have one Gibbs energy, so that Clapeyron's equation holds
 
+    @property
+    @abstractmethod
+    def temperatures(self) -> tuple[float, float] | None:
+        """Where the line starts and ends, if the model has one for this fluid."""
+
     @abstractmethod
     def saturated(self, by: str, values: Floats) -> tuple[Floats, Codes]:
         """Return the saturated states and their status. `by` is T or P."""

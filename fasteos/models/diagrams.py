@@ -16,10 +16,10 @@ DIAGRAMS = {"ph": ("P", "enthalpy", "T"), "ts": ("T", "entropy", "P")}
 
 def line_temperatures(model: Model) -> tuple[float, float]:
     """Where the saturation line starts and ends, in K."""
-    if not model.line:
+    if not (span := model.require_coexistence().temperatures):
         raise FasteosError(f"The {model.name} model has no saturation line for {model.fluid.name}.")
     stated = model.parameters.range.get("temperature_K", [model.fluid.triple_temperature or 0.0])[0]
-    return max(stated, model.line.ends.coldest), model.line.ends.temperature
+    return max(stated, span[0]), span[1]
 
 
 def _isoline(model: Model, constant: str, value: float, sweep: Any, shown: str) -> tuple[Any, Any]:

@@ -45,6 +45,10 @@ class Equilibrium(Coexistence):
     def has_glide(self) -> bool:  # type: ignore[override]
         return bool(self.line and self.line.ends.has_glide)
 
+    @property
+    def temperatures(self) -> tuple[float, float] | None:
+        return (self.line.ends.coldest, self.line.ends.temperature) if self.line else None
+
     def check(self, props: list[str]) -> None:
         self.model.check(props)
 

@@ -100,6 +100,8 @@ def _is_liquid(T: Traced, P: Traced, imposed_phase: int) -> Traced:
 class Line(Coexistence):
     """Region 4."""
 
+    temperatures = COLDEST, TC
+
     def __init__(self, model: "If97") -> None:
         self.model = model
 
