@@ -184,6 +184,8 @@ def compare(
         given: Any = mixture
     else:
         given = fluid = find_fluid(fluid)  # type: ignore[arg-type]
+        if density is None and not parameter_sets(fluid, "reference"):
+            models = ()  # there is nothing to compare with, as the error below says
         names = list(_models_for(fluid, inputs) if models is None else models)
     T, P, density = (
         each if each is None else QUANTITIES[name].in_si(each, fluid.molar_mass)

@@ -20,6 +20,7 @@ from fasteos.parameters import ParameterSet
 from fasteos.quantities import assignments
 from fasteos.registry import each_model, model_class, model_name
 from fasteos.status import Phase
+from fasteos.wording import list_names
 
 if TYPE_CHECKING:
     from fasteos.mixture import Mixture
@@ -31,7 +32,17 @@ def find_fluid(fluid: str | Fluid) -> Fluid:
         return fluid
     is_other = isinstance(fluid, str) and not catalogue.matches(fluid)
     brought = (kind.fluid_named(fluid[:200]) for kind in each_model()) if is_other else ()
-    return next(filter(None, brought), None) or catalogue.find(fluid)
+    if found := next(filter(None, brought), None):
+        return found
+    if is_other and len(fluid) > 3 and not catalogue.is_mixture(fluid) and not catalogue.why_not_covered(fluid):
+        described = [
+            each["name"] for each in matching_entries(search=fluid[:200]) if each["kind"] not in ("pure", "blend")
+        ]
+        if described:
+            raise FasteosError(
+                f"Unknown fluid {fluid!r}. These solutions and products have it: {list_names(described, 8)}."
+            )
+    return catalogue.find(fluid)
 
 
 def fluid_entries() -> list[dict[str, Any]]:

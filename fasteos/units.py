@@ -225,7 +225,7 @@ _MAKERS: dict[str, Callable[[], dict[str, Unit]]] = {
     ),
     "own": lambda: _table((Unit(""), "1 fraction"), (Unit("%", 0.01), "percent pct"), (Unit("ppm", 1e-6), "")),
     "salinity": lambda: _table((Unit("kg/kg"), ""), (Unit("g/kg", 1e-3), "")),
-    "practical salinity": lambda: _table((Unit(""), "1"), (Unit("PSU", kind=NAMING), "PSS PSS78")),
+    "practical salinity": lambda: _table((Unit(""), "1 1e-3"), (Unit("PSU", kind=NAMING), "PSS PSS78")),
     "conductance": lambda: _table((Unit("S/m"), ""), (Unit("mS/cm", 0.1), "mmho/cm"), (Unit("uS/cm", 1e-4), "")),
     "humidity ratio": lambda: _table(
         (Unit(""), "1 kg/kg lb/lb"), (Unit("g/kg", 1e-3), ""), (Unit("gr/lb", 1 / 7000), "")

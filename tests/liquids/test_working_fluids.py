@@ -56,6 +56,8 @@ def test_names(spelling, name):
     ("call", "words"),
     [
         (lambda: fasteos.load("MEA-30%"), "not the amine"),
+        (lambda: fasteos.load("sulfuric acid"), r"H2SO4\(aq\)"),
+        (lambda: fasteos.compare("seawater"), "no reference equation"),
         (lambda: fasteos.load("T66-30%"), "one composition"),
         (lambda: fasteos.load("glycol 30%"), "by mass"),
         (lambda: fasteos.density(300, 1e5, "diesel"), "base_density or api_gravity"),
@@ -292,6 +294,10 @@ def test_tables(tmp_path, fluid, options, ranges, props):
     assert (ours.status == exact.status).all() and (ours.reasons == exact.reasons).all()
     for name in ("density", *props.split(",")):
         np.testing.assert_allclose(ours[name], exact[name], rtol=1e-4, atol=1e-4 * np.nanmedian(exact[name]))
+
+
+def test_the_steam_table_of_if97(cli):
+    assert "273.15" in cli("saturation water --model if97 --plot steam.png").stdout and Path("steam.png").exists()
 
 
 def test_fluids_by_kind_and_by_search(cli):
