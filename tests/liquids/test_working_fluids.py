@@ -297,7 +297,9 @@ def test_tables(tmp_path, fluid, options, ranges, props):
 
 
 def test_the_steam_table_of_if97(cli):
-    assert "273.15" in cli("saturation water --model if97 --plot steam.png").stdout and Path("steam.png").exists()
+    assert "273.15" in cli("saturation water --model if97").stdout
+    cli("saturation water --model if97 --plot steam.png")
+    assert Path("steam.png").exists()
 
 
 def test_fluids_by_kind_and_by_search(cli):
