@@ -42,7 +42,7 @@ class Declared(Model):
     known_error: ClassVar[str] = ""
     origin: ClassVar[str] = PUBLISHED
     alternatives: Mapping[str, str] = {}
-    fitter = "constants"
+    fitter: ClassVar[str | None] = "constants"
 
     @classmethod
     def fluid_named(cls, name: str) -> Fluid | None:

@@ -30,8 +30,6 @@ from fasteos_kernels import ideal_gas
 from fasteos_kernels.equations import traced
 from fasteos_kernels.solvers.branches import Branches
 
-DENSE = 0.98  # of the highest density: where the search for a liquid starts
-
 
 class HelmholtzModel(Declared, EquationOfState):
     """A fluid with a liquid and a vapour, given by its residual Helmholtz energy.
@@ -41,6 +39,8 @@ class HelmholtzModel(Declared, EquationOfState):
 
     #: J/(mol K).
     gas_constant = 8.31446261815324
+    #: The share of the highest density at which the search for a liquid starts.
+    liquid_share = 0.98
     solve_kernel = traced.solve
     differentiate_kernel = traced.differentiate
 
@@ -115,12 +115,15 @@ class HelmholtzModel(Declared, EquationOfState):
         equation = self._pack({}, equation=section, melting=frozen_section(freezing))
         critical = self._own_critical_point(equation, highest)
         self.has_two_phases = critical is not None
+        liquid = self.liquid_share * highest
         if critical is None:
-            return equation.extended(branches=Branches(self.gas_constant, 0.0, highest / 3, DENSE * highest, highest))
-        coldest = min(0.2 * critical.temperature, 0.9 * (freezing or math.inf))
-        return self._with_branches(
-            equation.extended({"lowest_temperature": coldest}), critical, DENSE * highest, highest
-        )
+            return equation.extended(branches=Branches(self.gas_constant, 0.0, highest / 3, liquid, highest))
+        return self._with_branches(equation.extended(self._limits(equation, critical)), critical, liquid, highest)
+
+    def _limits(self, equation: Equation, critical: CriticalPoint) -> dict[str, float]:
+        """Return those of the fields of `Limits` that follow from the equation's own critical point."""
+        freezing = catalogue.freezing_point(self.fluid) or math.inf
+        return {"lowest_temperature": min(0.2 * critical.temperature, 0.9 * freezing)}
 
     def causes(self, plan: Plan, columns: Columns) -> Iterator[Case]:
         yield from frozen_cases(catalogue.freezing_point(self.fluid), columns["T"])
@@ -153,7 +156,7 @@ class _RowByRow(ExplicitModel):
         def gibbs(density: Traced) -> Traced:
             return self.formulas.residual_energy(T, density, **inputs) + target / density + np.log(density)
 
-        starts = np.minimum(target, 1e-3 * highest), DENSE * highest
+        starts = np.minimum(target, 1e-3 * highest), self.written.liquid_share * highest
         vapor, liquid = (root(excess, start, 0.0, highest) for start in starts)
         if imposed_phase == STABLE:
             found = where(gibbs(liquid) < gibbs(vapor), liquid, vapor)
