@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -84,6 +85,14 @@ class ParameterSet:
         except ValueError as error:
             raise FasteosError(f"{path} is not a valid JSON parameter file: {error}.") from None
         return replace(cls.from_dict(stored, str(path)), file=os.path.abspath(path))
+
+
+def is_feos_file(params: Any) -> bool:
+    """Return whether it names a file that holds a JSON list of records, as those of FeOs do."""
+    if not (isinstance(params, str | os.PathLike) and os.path.isfile(params) and os.access(params, os.R_OK)):
+        return False
+    with open(params, "rb") as file:
+        return bool(re.match(rb"(\xef\xbb\xbf)?\s*\[\s*\{", file.read(1000)))
 
 
 def _is_parameter_file(path: str | None) -> bool:
