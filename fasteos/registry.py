@@ -28,9 +28,12 @@ generation = 0  # changes whenever a name comes to mean another class
 
 def _shipped() -> Iterator[type[Model]]:
     yield from MODELS.values()
-    from fasteos.models.liquids import LIQUIDS  # only for those who use them
+    # Those that are written as formulas are imported only for those who use them.
+    from fasteos.models import liquids, pcsaft, tait
 
-    yield from LIQUIDS
+    yield tait.Tait
+    yield pcsaft.PcSaft
+    yield from liquids.LIQUIDS
 
 
 def is_shipped(kind: type[Model]) -> bool:

@@ -15,6 +15,7 @@ from fasteos.fitting.mism import fit_mism, mism_constants
 from fasteos.fitting.sampling import Span
 from fasteos.fitting.series import SERIES, fit_direct, fit_two_step
 from fasteos.fitting.soundness import UnsoundFit, check_roots
+from fasteos.fitting.tait import fit_tait
 from fasteos.model import Model
 from fasteos.models.equation_of_state import EquationOfState
 from fasteos.parameters import ParameterSet
@@ -31,6 +32,11 @@ def _refuse_vapor(template: ParameterSet, data: Data) -> None:
             f"This {template.model} fit is for a liquid, and the data have vapour at "
             f"{name_rows(data.row[vapor])}. {advice}."
         )
+
+
+def _refuse_lost(model: Model, data: Data) -> None:
+    if (lost := np.isnan(data.deviations(model))).any():
+        raise UnsoundFit(model, f"it has no root at {name_rows(data.row[lost])}")
 
 
 class Fitter:
@@ -151,6 +157,20 @@ class Mism(_Nonlinear):
         return (max(coldest, 0.55 * Tc), max(0.85 * Tc, (coldest + Tc) / 2)), (0.0, 20e6)
 
 
+class Tait(_Nonlinear):
+    temperatures, constants = 1, 1  # it takes as many as the data can fix
+    needs_pressures = False
+
+    def _direct(self, template: ParameterSet, data: Data, critical_conditions: bool) -> ParameterSet:
+        return fit_tait(template, data)
+
+    def fixed_values(self, template: ParameterSet, data: Data, gas_constant: float) -> dict[str, Any]:
+        return super().fixed_values(template, data, gas_constant) if template.fluid.molar_mass else {}
+
+    def check(self, model: Any, data: Data) -> None:
+        _refuse_lost(model, data)
+
+
 class Constants(_Nonlinear):
     """Adjusts the `defaults` of a model that is written as a formula, by least squares in density."""
 
@@ -181,8 +201,7 @@ class Constants(_Nonlinear):
         return {}
 
     def check(self, model: Any, data: Data) -> None:
-        if (lost := np.isnan(data.deviations(model))).any():
-            raise UnsoundFit(model, f"it has no root at {name_rows(data.row[lost])}")
+        _refuse_lost(model, data)
 
     def sample(self, reference: EquationOfState, T: Span, P: Span) -> Data:
         if not issubclass(self.kind, EquationOfState):
@@ -195,7 +214,15 @@ class Constants(_Nonlinear):
         return (coldest, min(2 * Tc, hottest)), (0.0, 10 * Pc)
 
 
-FITTERS = {"regularity": Fitter, "gma": Gma, "ir": Ir, "kaplun": Kaplun, "mism": Mism, "constants": Constants}
+FITTERS = {
+    "regularity": Fitter,
+    "gma": Gma,
+    "ir": Ir,
+    "kaplun": Kaplun,
+    "mism": Mism,
+    "tait": Tait,
+    "constants": Constants,
+}
 
 
 def _has_constants(kind: type[Model]) -> bool:
