@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from fasteos import catalogue, registry
+from fasteos.catalogue import compounds
 from fasteos.errors import FasteosError, UsageError
 from fasteos.fluid import Fluid
 from fasteos.model import Model
@@ -16,7 +17,7 @@ from fasteos.model_options import OF_MIXTURES, ModelOptions
 from fasteos.models import MIXTURE_MODELS
 from fasteos.models.equation_of_state import EquationOfState
 from fasteos.models.reference_states import DEFAULT, state_name, with_reference_state
-from fasteos.parameters import ParameterSet
+from fasteos.parameters import ParameterSet, is_feos_file
 from fasteos.quantities import assignments
 from fasteos.registry import each_model, model_class, model_name
 from fasteos.status import Phase
@@ -34,9 +35,13 @@ def find_fluid(fluid: str | Fluid) -> Fluid:
     brought = (kind.fluid_named(fluid[:200]) for kind in each_model()) if is_other else ()
     if found := next(filter(None, brought), None):
         return found
+    if is_other and (found := catalogue.find_compound(fluid)):
+        return found
     if is_other and len(fluid) > 3 and not catalogue.is_mixture(fluid) and not catalogue.why_not_covered(fluid):
         described = [
-            each["name"] for each in matching_entries(search=fluid[:200]) if each["kind"] not in ("pure", "blend")
+            each["name"]
+            for each in matching_entries(search=fluid[:200])
+            if each["kind"] not in ("pure", "blend", "compound")
         ]
         if described:
             raise FasteosError(
@@ -52,6 +57,9 @@ def fluid_entries() -> list[dict[str, Any]]:
         entries.append(
             {"name": name + ".mix" * bool(catalogue.matches(name)), "kind": "blend", "description": ", ".join(shares)}
         )
+    for name, *others in compounds.index().values():
+        if not catalogue.matches(name):
+            entries.append({"name": name, "kind": "compound", "description": ", ".join(others[:3]), "aliases": others})
     for kind in each_model():
         brought = ((name, text) for name, text in kind.fluid_names().items() if not catalogue.matches(name))
         known = {each["name"] for each in entries}
@@ -79,7 +87,7 @@ def matching_entries(kind: str | None = None, search: str | None = None) -> list
 def list_fluids(kind: str | None = None, search: str | None = None) -> list[str]:
     """Return a name that `load` takes for each fluid, or for those of one kind, or for those that have some words.
 
-    The kinds are pure, blend, seawater, humid air, petroleum, brine, solution and coolant.
+    The kinds are pure, blend, compound, seawater, humid air, petroleum, brine, solution and coolant.
     """
     return [each["name"] for each in matching_entries(kind, search)]
 
@@ -122,7 +130,7 @@ def _shipped(fluid: Fluid, model: str | None, name: str | None) -> ParameterSet 
     # A fluid that a model brings with it has that model as its default.
     is_brought = not (model or fluid.Tc or catalogue.matches(fluid.name))
     owners = [kind.name for kind in each_model() if kind.fluid_named(fluid.name) == fluid] if is_brought else []
-    for candidate in owners or model_names(model):
+    for candidate in owners or model_names(model or catalogue.default_model(fluid)):
         for each in parameter_sets(fluid, candidate):
             if name in (None, each.name):
                 return each
@@ -162,7 +170,7 @@ def _stored(params: Any) -> Any:
     """A mixture's parameters, if that is what these are."""
     is_file = isinstance(params, os.PathLike) or (isinstance(params, str) and os.path.isfile(params))
     try:
-        chosen = ParameterSet.open(params) if is_file else params
+        chosen = ParameterSet.open(params) if is_file and not is_feos_file(params) else params
     except FasteosError:  # it may also be the name of a shipped set
         return None
     return chosen if isinstance(chosen, ParameterSet) and chosen.is_mixture else None
@@ -257,6 +265,10 @@ def load(
         return mixed
     if of_mixtures := mixing.keys() - {"base"}:
         raise FasteosError(f"`{min(of_mixtures)}=` is for mixtures, and this is one fluid.")
+    if is_feos_file(params):
+        from fasteos.models.feos_files import read_feos
+
+        fluid, params = None, read_feos(params, fluid)  # type: ignore[arg-type]
     chosen = _choose(None if fluid is None else _fluid_for(fluid, name), name, params)
     if molar_mass is not None:
         chosen = replace(chosen, fluid=replace(chosen.fluid, molar_mass=molar_mass))

@@ -6,6 +6,7 @@ import json
 import re
 from typing import Any
 
+from fasteos.catalogue import compounds
 from fasteos.catalogue.spellings import is_well_formed, normalise, plainer, why_not_covered
 from fasteos.errors import FasteosError
 from fasteos.fluid import Fluid
@@ -78,6 +79,8 @@ def find(name: str) -> Fluid:
         is_formula = any(normalise(entry.get("formula", "")) == normalise(name) for entry in index())
         relation = "is the formula of" if is_formula else "could mean"
         raise FasteosError(f"{name} {relation} {', '.join(found)}. Name one of them.")
+    if compound := find_compound(name):
+        return compound
     if is_mixture(name):
         raise FasteosError(f"{name} is a true mixture, and only a pure fluid or a pseudo-pure blend is taken here.")
     if reason := why_not_covered(name):
@@ -88,6 +91,20 @@ def find(name: str) -> Fluid:
     raise FasteosError(f"Unknown fluid {name!r}.{hint} `fasteos fluids` lists them all.")
 
 
+def find_compound(name: str) -> Fluid | None:
+    """Return the measured liquid that has this name, CAS number or InChIKey."""
+    if not (entry := compounds.entry(name)):
+        return None
+    return Fluid.from_dict(entry["fluid"]) if "fluid" in entry else _read(entry["name"])
+
+
+def default_model(fluid: Fluid) -> str | None:
+    """Return a fluid's default, if that is not simply the first model that has parameters for it."""
+    if fluid.source == compounds.SOURCE:
+        return compounds.entry(fluid.name).get("default")
+    return "regularity" if fluid.name == "2-Butyne" else None  # as it was before it had a gma set
+
+
 def is_cas(text: str) -> bool:
     return bool(re.fullmatch(r"\d{2,7}-\d\d-\d", text))
 
@@ -95,7 +112,7 @@ def is_cas(text: str) -> bool:
 def identify(name: str) -> Fluid | None:
     """The fluid that an archive calls so, if that is beyond doubt. An organic formula may be any isomer's."""
     found = [] if re.fullmatch(r"C\d+H\d+\w*", name) else matches(name)
-    return _read(found[0]) if len(found) == 1 else None
+    return _read(found[0]) if len(found) == 1 else None if found else find_compound(name)
 
 
 @functools.cache
@@ -122,11 +139,16 @@ def _read(name: str) -> Fluid:
 
 def stored_sets(model: str, fluid: Fluid) -> list[dict[str, Any]]:
     """A model's shipped sets for a fluid, the default first. A set with the key `refused` only gives a reason."""
-    path = FOLDER / "parameters" / model / file_name(fluid.name)
+    path = FOLDER / "parameters" / model / file_name(fluid.name)[-200:]
+    if fluid.source == compounds.SOURCE:
+        return compounds.entry(fluid.name).get("sets", {}).get(model, [])
     # A user's own fluid may share a name with a shipped one, but not its parameters.
-    if not path.exists() or find(fluid.name).source != fluid.source:
+    if not (len(found := matches(fluid.name)) == 1 and _read(found[0]).source == fluid.source):
         return []
-    return json.loads(path.read_bytes())["sets"]
+    own = json.loads(path.read_bytes())["sets"] if path.exists() else []
+    # A fit to measurements comes last, and never gives a fluid another default model.
+    is_measured = model == "tait" or (model in ("gma", "regularity") and own)
+    return own + (compounds.entry(fluid.name).get("sets", {}).get(model, []) if is_measured else [])
 
 
 @functools.cache

@@ -119,7 +119,9 @@ def _list_blends(names: list[str], as_json: bool) -> None:
 @click.command("fluids", cls=Command, examples=["fluids krypton", "fluids --search glycol"])
 @click.argument("name", required=False)
 @click.option("--blends", is_flag=True, help="List the named mixtures instead.")
-@click.option("--kind", metavar="KIND", help="pure, blend, seawater, humid air, petroleum, brine, solution or coolant.")
+@click.option(
+    "--kind", metavar="KIND", help="pure, blend, compound, seawater, humid air, petroleum, brine, solution or coolant."
+)
 @click.option("--search", metavar="WORDS", help="List those with these words in a name or a description.")
 @options.plugin
 @options.as_json

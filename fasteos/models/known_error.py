@@ -34,6 +34,8 @@ def known_error(parameters: ParameterSet) -> str:
     stated = parameters.statistics
     if "known_error" in stated:
         return stated["known_error"]
+    if "left_out_aad_percent" in stated:
+        return f"{stated['left_out_aad_percent']:.2g} % on average, against papers that were left out of the fit"
     if stated.get("aad_percent") is not None:
         against = stated.get("against") or (
             "the reference equation" if "reference" in parameters.origin else "the measurements that it was fitted to"
