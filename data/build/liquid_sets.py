@@ -82,7 +82,9 @@ def mercury_set(model: str) -> ParameterSet:
 
 
 def build(measurements: Path) -> None:
-    liquids = [each for each in measured.read(measurements) if not each.composition]
+    liquids = [
+        each for each in measured.read(measurements) if not each.composition and "imidazolium" not in each.substance
+    ]
     for entry in catalogue.index():
         fluid = catalogue.find(entry["name"])
         has_reference = bool(fasteos.parameter_sets(fluid, "reference"))

@@ -7,7 +7,7 @@ from chemicals.dippr import EQ101, EQ105
 
 from fasteos import Fluid
 from fasteos.runtime.arrays import Floats
-from store import wagner_curve, write_fluid
+from store import boiling_bound, wagner_curve, write_fluid
 
 LIBRARY = f"chemicals {chemicals.__version__}"
 PERRY = f"Perry's Chemical Engineers' Handbook, 8th edition, through {LIBRARY}"
@@ -20,6 +20,7 @@ ALIASES = {name: [f"{name[2:-2]}-1-ol".lower(), f"n-{name[2:]}".lower()] for nam
     "3-Methyl-1-butanol": ["isoamyl alcohol", "isopentanol"],
     "2-Butyne": ["but-2-yne", "dimethylacetylene"],
     "2,3-Dimethylbutane": ["diisopropyl"],
+    "n-Eicosane": ["eicosane", "icosane", "n-icosane"],
 }
 # Formula, CAS number, kg/mol and aliases. We have no critical point for these.
 WITHOUT_CONSTANTS = {
@@ -38,6 +39,7 @@ WITHOUT_CONSTANTS = {
     "Mercury": ("Hg", "7439-97-6", 0.20059, []),
     "Tetramethylsilane": ("C4H12Si", "75-76-3", 0.088224, ["TMS"]),
 }
+BOILING_POINTS = {"Tetramethylsilane": 299.85}  # K, from the CRC Handbook through chemicals
 
 
 def handbook_liquid_density(fluid: Fluid, T: Floats) -> Floats:
@@ -79,6 +81,8 @@ def build() -> None:
     for name, aliases in ALIASES.items():
         write_fluid(_handbook_fluid(name), aliases)
     for name, (formula, cas, molar_mass, aliases) in WITHOUT_CONSTANTS.items():
+        curve = boiling_bound(BOILING_POINTS[name], "the normal boiling point") if name in BOILING_POINTS else None
+        source = "molar mass from the formula"
         write_fluid(
-            Fluid(name, molar_mass=molar_mass, formula=formula, cas=cas, source="molar mass from the formula"), aliases
+            Fluid(name, molar_mass=molar_mass, formula=formula, cas=cas, source=source, vapor_pressure=curve), aliases
         )

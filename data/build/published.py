@@ -21,7 +21,7 @@ _ROUNDED = "The printed constants nearly cancel, so rounding them to three digit
 REGULARITY_REFUSALS = {
     "Xenon": f"{_ROUNDED} leaves the density 67 % off.",
     "2,3-Dimethylbutane": f"{_ROUNDED} makes B negative, and there is no liquid root.",
-    "Tetramethylsilane": f"{_ROUNDED} leaves the density about 40 % off. We have no data to refit them to.",
+    "Tetramethylsilane": f"{_ROUNDED} leaves the density about 40 % off. The set `derived` is fitted to PC-SAFT.",
     "Mercury": "The printed constants miss the density by about 90 %, for no reason we can find. "
     "We have no data from measurements to refit them to; the set `derived` is fitted to densities from sound speeds.",
     "Methanol": "The printed constants give the molar volume in L/mol, not the density.",

@@ -12,6 +12,7 @@ from fasteos.runtime.arrays import Floats
 from fasteos_data import FOLDER
 
 VERSION = 1
+STEEPEST_BOILING = 13.0  # the heat of evaporation over R T at the boiling point: about that of an alcohol
 WAGNER_EXPONENTS = [power / 2 for power in range(2, 13)]
 
 
@@ -53,4 +54,15 @@ def wagner_curve(T: Floats, P: Floats, Tc: float, Pc: float, source: str) -> dic
         "temperature_K": Tc,
         "pressure_Pa": Pc,
         "terms": [[n, t] for n, t in zip(coefficients.tolist(), WAGNER_EXPONENTS, strict=True)],
+    }
+
+
+def boiling_bound(T: float, anchor: str) -> dict[str, Any]:
+    """Return a curve that passes 1 atm at T, and lies above the vapour pressure beyond it."""
+    slope = STEEPEST_BOILING / 3
+    return {
+        "source": f"a bound through {anchor}",
+        "temperature_K": round(3 * T, 6),
+        "pressure_Pa": round(101325 * np.exp(STEEPEST_BOILING - slope)),
+        "terms": [[round(-slope, 8), 1.0]],
     }

@@ -150,7 +150,7 @@ def test_progress_bar_on_a_terminal_only(cli):
 
 
 def test_fluid_column(cli):
-    names = ["CO2", "water", "R-744", "unobtainium", None, "TMS"] * 50
+    names = ["CO2", "water", "R-744", "unobtainium", None, "diesel"] * 50
     pl.DataFrame({"what": names, "T": 350.0, "P": np.linspace(1e5, 1e7, 300)}).write_csv("in.csv")
     assert "unobtainium" in cli("run in.csv --fluid-col what -o out.parquet --props z --chunk-rows 70").stderr
     out = pl.read_parquet("out.parquet")

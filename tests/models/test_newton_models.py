@@ -213,12 +213,11 @@ def test_printed_regularity_constants():
         ("xenon", "rounding"),
         ("methanol", "molar volume"),
         ("mercury", "no data"),
-        ("TMS", "no data"),
+        ("TMS", "rounding"),
     ):
         with pytest.raises(fasteos.FasteosError, match=reason):
             fasteos.load(fluid, "regularity", "published")
-    with pytest.raises(fasteos.FasteosError, match="no data"):
-        fasteos.load("TMS")
+    assert fasteos.load("TMS").parameters.name == "derived"
 
 
 @pytest.mark.parametrize("model", ["gma", "regularity"])
