@@ -1,12 +1,13 @@
 """Regenerates every JSON file of fasteos_data.
 
-Usage: python data/build/build_all.py MEASUREMENTS MIXTURES TRANSPORT LIQUIDS
+Usage: python data/build/build_all.py MEASUREMENTS MIXTURES TRANSPORT LIQUIDS COMPOUNDS
 """
 
 import sys
 from pathlib import Path
 
 import benedict_sets
+import compound_sets
 import coolprop_fluids
 import gas_sets
 import kaplun_sets
@@ -16,6 +17,8 @@ import liquid_sets
 import mism_sets
 import mixture_sets
 import other_fluids
+import pcsaft_sets
+import seed_liquids
 import surface_tension
 import synonyms
 import transport_ranges
@@ -26,7 +29,7 @@ from store import write_index
 KEPT = ("solids.json",)  # published constants, which no script makes
 
 
-def main(measurements: Path, mixtures: Path, transport: Path, working_fluids: Path) -> None:
+def main(measurements: Path, mixtures: Path, transport: Path, working_fluids: Path, compounds: Path) -> None:
     for stale in FOLDER.rglob("*.json"):
         if stale.name not in KEPT:
             stale.unlink()
@@ -47,9 +50,12 @@ def main(measurements: Path, mixtures: Path, transport: Path, working_fluids: Pa
     transport_ranges.build()
     known_errors.build()
     liquid_constants.build(working_fluids)
+    pcsaft_sets.build(compounds)
+    seed_liquids.build(compounds)
+    compound_sets.build(compounds)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 5 or not Path(sys.argv[1], "SOURCES.csv").exists():
+    if len(sys.argv) != 6 or not Path(sys.argv[1], "SOURCES.csv").exists():
         sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))

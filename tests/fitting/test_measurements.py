@@ -81,9 +81,9 @@ def test_an_archives_compound(cli):
         "<RegNum><nCASRNum>108883</nCASRNum></RegNum><sCommonName>some solvent</sCommonName>",
     ):
         assert read_measurements(thermoml(compound), NO_OPTIONS).fluid.name == "Toluene"
-    thermoml("<sIUPACName>propan-2-ol</sIUPACName><sFormulaMolec>C3H8O</sFormulaMolec>")
+    thermoml("<sIUPACName>tridecan-6-ol</sIUPACName><sFormulaMolec>C13H28O</sFormulaMolec>")
     assert "not known" in cli("compare a.xml", code=1).stderr
-    assert "'propan-2-ol'" in cli("compare a.xml --fluid water --models pr").stderr
+    assert "'tridecan-6-ol'" in cli("compare a.xml --fluid water --models pr").stderr
 
 
 @pytest.mark.parametrize("phase", ["Glass", "Metastable crystal", "Ideal gas", "Nematic liquid crystal", "Crystal 2"])

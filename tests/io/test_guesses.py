@@ -233,6 +233,6 @@ def test_an_option_that_is_given_twice(cli):
 
 
 def test_a_similar_name_is_not_offered_as_a_spelling(cli):
-    for name in ("dichloromethane", "2-propanol", "R1234xy"):
+    for name in ("dichlorodiiodomethane", "2-undecanol", "R1234xy"):
         assert "Did you mean" not in cli(f"point {name} 300K 1bar", code=1).stderr
     assert "Did you mean Dichloroethane" in cli("point dichlroethane 300K 1bar", code=1).stderr

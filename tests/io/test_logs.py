@@ -194,7 +194,7 @@ def test_names(name, meant):
         ("30% propylene glycol", "solution"),
         ("PR::CO2", "model=pr"),
         ("dry ice", "Unknown"),
-        ("2-propanol", "Unknown"),
+        ("2-undecanol", "Unknown"),
     ],
 )
 def test_names_that_are_refused(name, message):

@@ -26,7 +26,11 @@ CAST = """* Sea-Bird SBE 9 Data File:
 
 
 def test_every_listed_fluid_loads_and_solves_the_middle_of_its_range():
-    for name in set(fasteos.list_fluids()) - {*fasteos.list_fluids("pure"), *fasteos.list_fluids("blend")}:
+    for name in set(fasteos.list_fluids()) - {
+        *fasteos.list_fluids("pure"),
+        *fasteos.list_fluids("blend"),
+        *fasteos.list_fluids("compound"),
+    }:
         model = fasteos.load(name)
         inputs = {each[0].name: np.mean(model.span(each[0].name)) for each in model.open_inputs}
         low, high = model.span("T")
