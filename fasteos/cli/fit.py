@@ -1,3 +1,4 @@
+import math
 from typing import Any
 
 import click
@@ -32,11 +33,17 @@ def _report(fit: Any) -> None:
     if "reference_aad_percent" in statistics:
         fields["data against the reference equation"] = f"AAD {number(statistics['reference_aad_percent'])} %"
     print_fields(fields)
+    errors = fit.standard_errors
     constants = (
-        (name, number(value, 10) if isinstance(value, float) else value, fit.parameters.units.get(name, ""))
+        (
+            name,
+            number(value, 10) if isinstance(value, float) else value,
+            number(errors.get(name), 2),
+            fit.parameters.units.get(name, ""),
+        )
         for name, value in fit.parameters.values.items()
     )
-    print_table(("constant", "value", "unit"), constants, (1,))
+    print_table(("constant", "value", "standard error", "unit"), constants, (1, 2))
     if "isotherms" in statistics:
         rows = (
             (number(each["temperature_K"], 6), each["rows"], f"{each['r_squared']:.6f}")
@@ -47,7 +54,9 @@ def _report(fit: Any) -> None:
 
 @click.command("fit", cls=Command, examples=["fit data.csv --model gma --fluid toluene -o fit.json"])
 @click.argument("data", nargs=-1)
-@click.option("--model", required=True, metavar="NAME", help="regularity, gma, kaplun, ir, mism, or one of your own.")
+@click.option(
+    "--model", required=True, metavar="NAME", help="tait, regularity, gma, kaplun, ir, mism, or one of your own."
+)
 @click.option("-o", "--output", metavar="FILE", help="The parameter file to write, for --params.")
 @options.fluid
 @options.molar_mass
@@ -92,9 +101,17 @@ def command(
 
     how = {"method": given["method"], "critical_conditions": given["critical_conditions"]}
     if data:
-        is_explicit = not issubclass(model_class(model), EquationOfState)
-        start = load(given["fluid"], model) if is_explicit or getattr(model_class(model), "inputs", None) else None
-        rows = options.measurements(data, given, [output, plot], bool(weighted), start and start.fluid, start)
+        kind = model_class(model)
+        start = load(given["fluid"], model) if kind.own_fluid() or getattr(kind, "inputs", None) else None
+        needs_no_molar_mass = not (start or issubclass(kind, EquationOfState))
+        rows = options.measurements(
+            data,
+            given | {"any_fluid": needs_no_molar_mass},
+            [output, plot],
+            bool(weighted),
+            start and start.fluid,
+            start,
+        )
         fit = fitting.fit(
             rows.T,
             rows.P,
@@ -119,6 +136,12 @@ def command(
                 **fit.statistics,
                 "constants": fit.parameters.values,
                 "units": fit.parameters.units,
+                "standard_errors": fit.standard_errors,
+                "covariance": fit.covariance.tolist(),
+                "residuals_percent": {
+                    str(row): 100 * each if math.isfinite(each) else None
+                    for row, each in zip(fit.data.row.tolist(), fit.deviations.tolist(), strict=True)
+                },
             }
         )
     else:

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from fasteos.fitting.deviation import summarise
 from fasteos.fitting.fitters import fitter_of
 from fasteos.fitting.series import fit_isotherms
 from fasteos.fitting.soundness import UnsoundFit
+from fasteos.fitting.uncertainty import covariance
 from fasteos.fluid import Fluid
 from fasteos.loading import find_fluid, load, model_class
 from fasteos.model import Model
@@ -37,6 +39,22 @@ class Fit:
     model: Model
     data: Data
     deviations: Floats
+    constants: tuple[str, ...] = ()  # the names of those that were fitted
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """That of `constants`, if the residuals are independent, which those of one paper seldom quite are."""
+        return covariance(self.model, self.data, self.constants)
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """The standard error of each fitted constant."""
+        return dict(zip(self.constants, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
+
+    @property
+    def residuals(self) -> Floats:
+        """Calculated less given density in kg/m3, for the rows `data.row`."""
+        return self.deviations * self.data.density * (self.model.fluid.molar_mass or 1.0)
 
     @property
     def parameters(self) -> ParameterSet:
@@ -82,6 +100,25 @@ def _outliers(data: Data, deviations: Floats) -> list[int]:
     return data.row[worst[size[worst] > max(5 * 1.4826 * np.median(size), 1e-6)]].tolist()
 
 
+def _prepared(template: ParameterSet, data: Data, gas_constant: float) -> ParameterSet:
+    """Return the template with its fixed values. Its range, unless it has one, becomes that of the data."""
+    fitter = fitter_of(template.model)
+    data.require(template.model, fitter.temperatures, fitter.constants)
+    columns = {"temperature_K": data.T, "pressure_Pa": data.P, **data.inputs}
+    spanned = {name: [float(values.min()), float(values.max())] for name, values in columns.items()}
+    return replace(template, values=fitter.fixed_values(template, data, gas_constant), range=spanned | template.range)
+
+
+def fit_parameters(template: ParameterSet, data: Data) -> Model:
+    """Return the directly fitted model alone, without statistics."""
+    fitter = fitter_of(template.model)
+    model = fitter.kind.from_parameters(
+        fitter.method("direct", False)(_prepared(template, data, Model.gas_constant), data)
+    )
+    fitter.check(model, data)
+    return model
+
+
 def fit_data(
     template: ParameterSet,
     data: Data,
@@ -89,19 +126,11 @@ def fit_data(
     critical_conditions: bool = False,
     gas_constant: float = Model.gas_constant,
 ) -> Fit:
-    """Fit the template's model. Its range, unless it has one, becomes that of the data."""
+    """Fit the template's model, and measure the fit."""
     fitter = fitter_of(template.model)
-    solve = fitter.method(method, critical_conditions)
-    data.require(template.model, fitter.temperatures, fitter.constants)
-    spanned = {
-        "temperature_K": [float(data.T.min()), float(data.T.max())],
-        "pressure_Pa": [float(data.P.min()), float(data.P.max())],
-    } | {name: [float(values.min()), float(values.max())] for name, values in data.inputs.items()}
-    template = replace(
-        template, values=fitter.fixed_values(template, data, gas_constant), range=spanned | template.range
-    )
+    solve, template = fitter.method(method, critical_conditions), _prepared(template, data, gas_constant)
     fitted = solve(template, data)
-    model = model_class(fitted.model).from_parameters(fitted)
+    model = fitter.kind.from_parameters(fitted)
     fitter.check(model, data)
     deviations = data.deviations(model)
     statistics = {
@@ -113,9 +142,12 @@ def fit_data(
     statistics["cross_validated_aad_percent"] = _cross_validated(template, data, solve)
     if template.origin == FITTED_TO_MEASUREMENTS:
         statistics["outlier_rows"] = _outliers(data, deviations)
+    constants = tuple(name for name in fitted.values if name not in template.values)
     if method == "two-step":
         statistics["isotherms"] = fit_isotherms(template.model, data)
-    return Fit(model_class(fitted.model).from_parameters(replace(fitted, statistics=statistics)), data, deviations)
+    return Fit(
+        model_class(fitted.model).from_parameters(replace(fitted, statistics=statistics)), data, deviations, constants
+    )
 
 
 def fit(
@@ -233,7 +265,7 @@ def _fit_range(
     stated = reference.parameters.range
     coldest, hottest = stated["temperature_K"]
     if model_class(name).liquid_only:
-        hottest = reference.equation.limits.critical_temperature
+        hottest = reference.limits.critical_temperature
     if T[1] <= coldest or T[0] >= hottest:
         raise FasteosError(
             f"For {name}, the temperatures of {reference.fluid.name} must reach into {coldest:g} to {hottest:g} K."
