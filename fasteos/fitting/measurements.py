@@ -46,6 +46,7 @@ class Selection:
     uncertainty: Wanted | None
     where: tuple[str, ...]  # each COLUMN=VALUE
     fluid_is_named: bool
+    labels: dict[str, str]  # the columns that name each row's fluid or group, by their option
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Measurements:
     notes: list[str]
     files: list[str]
     inputs: dict[str, Floats]  # those that the model has of its own
+    labels: dict[str, list[str]]  # each row's fluid or group, by the option that names their column
 
 
 def _archived_fluid(archive: ArchiveReader) -> Fluid | None:
@@ -87,10 +89,6 @@ def _fluid(
             )
         fluid = stated or fluid or Fluid(archive.substance, molar_mass=archive.molar_mass)
     fluid = fluid or known or Fluid("unnamed fluid")
-    if not (molar_mass or fluid.molar_mass or known):
-        raise FasteosError(
-            "The fluid is not known from the file. Give `fluid=NAME`, or `molar_mass=` (such as 86.18g/mol)."
-        )
     return replace(fluid, molar_mass=molar_mass or fluid.molar_mass)
 
 
@@ -125,7 +123,8 @@ def _fluid_in_column(inputs: list[Input], given: str | None, where: tuple[str, .
 
 def _selected(frame: pl.DataFrame, known: Any, selection: Selection, origin: str, notes: list[str]) -> Any:
     """Which rows to use. `known` are those that have numbers."""
-    keep, named = pl.Series(known), set()
+    keep = pl.Series(known)
+    named = {column_named(name, frame.columns, origin, f"`{option}=`") for option, name in selection.labels.items()}
     for condition in selection.where:
         name, equals, value = condition.partition("=")
         if not equals:
@@ -163,7 +162,9 @@ def _mass_density(values: Floats, kind: str, T: Floats, P: Floats, molar_mass: f
     return (1 / values if kind.endswith("volume") else values) * (molar_mass if kind.startswith("molar") else 1.0)
 
 
-def _read_input(each: Input, selection: Selection, molar_mass: float | None, notes: list[str]) -> Floats:
+def _read_input(
+    each: Input, selection: Selection, molar_mass: float | None, notes: list[str], labels: dict[str, list[str]]
+) -> Floats:
     """Return rows of T, P, density and uncertainty, and then those of any other input."""
     reader, origin = each.reader, each.reader.origin
     headers = {
@@ -186,6 +187,9 @@ def _read_input(each: Input, selection: Selection, molar_mass: float | None, not
             if may_hold_numbers(field.type) or any(text.startswith(f"{field.name}=") for text in selection.where)
         }
     )
+    for option, name in selection.labels.items():
+        cells = frame[column_named(name, frame.columns, origin, f"`{option}=`")]
+        labels.setdefault(option, []).extend(cells.cast(pl.String).fill_null("").str.strip_chars())
     state = {name: np.concatenate([chunk.columns[name] for chunk in chunks]) for name in chunks[0].columns}
     T, P = state["T"], state["P"]
 
@@ -232,7 +236,9 @@ def read_measurements(
     mentioned = [*assignments(given["col"], "`col=`"), *assignments(given["unit"], "`unit=`"), *values, "T"]
     own = OwnInputs(model, None, mentioned) if model else None
     state = [QUANTITIES[name] for name in (own.named if own else ("T", "P"))]
-    wanted = wanted_columns((*state, DENSITY, UNCERTAINTY), given["col"], given["unit"], given)
+    wanted = wanted_columns(
+        (*state, DENSITY, UNCERTAINTY), given["col"], given["unit"], {**given, "fluid_col": None, "group_col": None}
+    )
     texts = values | {"T": given.get("temperatures"), "P": given.get("pressures")}
     constants = {find_quantity(name, state): text for name, text in texts.items() if text}
     constants = {each: each.parse(text) for each, text in constants.items()}
@@ -242,7 +248,11 @@ def read_measurements(
     )
     weighted = weighted or wanted[UNCERTAINTY] != Wanted()
     selection = Selection(
-        wanted[DENSITY], wanted[UNCERTAINTY] if weighted else None, given["where"], bool(given["fluid"])
+        wanted[DENSITY],
+        wanted[UNCERTAINTY] if weighted else None,
+        given["where"],
+        bool(given["fluid"]),
+        {key: given[key] for key in ("fluid_col", "group_col") if given.get(key)},
     )
     sources = [Source.open([name], options, constants=constants, more=own.columns if own else None) for name in names]
     inputs, notes = (
@@ -254,7 +264,12 @@ def read_measurements(
         raise FasteosError(
             f"These files hold different substances: {list_names([archive.substance for archive in archives])}."
         )
-    named = _fluid_in_column(inputs, given["fluid"] or (known.name if known else None), given["where"])
+    is_by_row, labels = "fluid_col" in selection.labels, dict[str, list[str]]()
+    named = (
+        None
+        if is_by_row
+        else _fluid_in_column(inputs, given["fluid"] or (known.name if known else None), given["where"])
+    )
     fluid = _fluid(
         given["fluid"] or (None if known else named),
         given["molar_mass"],
@@ -262,9 +277,13 @@ def read_measurements(
         known,
         notes,
     )
+    if not (fluid.molar_mass or known or is_by_row or given.get("any_fluid")):
+        raise FasteosError(
+            "The fluid is not known from the file. Give `fluid=NAME`, or `molar_mass=` (such as 86.18g/mol)."
+        )
     others = sorted(set(own.in_source(*sources)) - {"T", "P"}) if own else []
     T, P, density, uncertainty, *columns = np.hstack(
-        [_read_input(each, selection, fluid.molar_mass, notes) for each in inputs]
+        [_read_input(each, selection, fluid.molar_mass, notes, labels) for each in inputs]
     )
     cited = "; ".join(getattr(each.reader, "citation", "") or os.path.basename(each.reader.origin) for each in inputs)
     files = [each.reader.origin if each.reader.repeatable else "-" for each in inputs]
@@ -278,4 +297,5 @@ def read_measurements(
         list(dict.fromkeys(notes)),
         files,
         dict(zip(others, columns, strict=True)),
+        labels,
     )

@@ -24,11 +24,12 @@ AXES = {
 }
 
 
-def check_picture(path: Name) -> Any:
+def check_picture(path: Name | None) -> Any:
     """Matplotlib's Figure class, or the error that drawing to `path` would end in."""
-    if Path(path).suffix[1:].lower() not in FORMATS:
-        raise FasteosError(f"Cannot draw {path}: the name must end in .{', .'.join(FORMATS)}.")
-    check_writable(Path(path))
+    if path is not None:
+        if Path(path).suffix[1:].lower() not in FORMATS:
+            raise FasteosError(f"Cannot draw {path}: the name must end in .{', .'.join(FORMATS)}.")
+        check_writable(Path(path))
     try:
         from matplotlib.figure import Figure
     except ImportError:
@@ -37,11 +38,15 @@ def check_picture(path: Name) -> Any:
 
 
 @contextlib.contextmanager
-def figure(path: Name, title: str, inches: tuple[float, float], reads: Iterable[Name | None] = ()) -> Iterator[Any]:
+def figure(
+    path: Name | None, title: str, inches: tuple[float, float], reads: Iterable[Name | None] = ()
+) -> Iterator[Any]:
     picture = check_picture(path)(figsize=inches, layout="constrained")
     # A composition is long, and breaks after its commas.
     lines = textwrap.fill(re.sub(r",(?=[A-Za-z])", ", ", title), round(LETTERS_PER_INCH * inches[0]))
     picture.suptitle(lines, parse_math=False)  # a fluid's name is the user's text, not TeX
     yield picture
+    if path is None:
+        return
     with replacing(Path(path), reads=reads) as file:
         picture.savefig(file, format=Path(path).suffix[1:].lower(), dpi=110)
