@@ -10,13 +10,14 @@ import formulas
 import headline
 import liquids
 import mixtures
+import saft
 import solvers
 import threads
 import transport
 
 
 def sections(quick: bool) -> dict[str, str]:
-    parts = headline, solvers, flashes, mixtures, transport, formulas, liquids, threads, commands, arithmetic
+    parts = headline, solvers, flashes, mixtures, transport, formulas, liquids, saft, threads, commands, arithmetic
     return {name: text for part in parts for name, text in part.sections(quick).items()}
 
 
