@@ -1,6 +1,11 @@
 """Regenerates the figures of docs/validation.md."""
 
+import json
+import subprocess
+import sys
+
 import measure  # first, as it sets the import path
+from fasteos.catalogue import compounds
 
 # isort: split
 import numpy as np
@@ -12,6 +17,8 @@ from fasteos.models import MODELS
 from measure import markdown
 from oracles import coolprop_oracle as oracle
 from oracles import papers
+
+CORPUS = measure.ROOT.parent / "shared" / "compounds" / "densities.parquet"
 
 
 def percent(value: float | None) -> str:
@@ -83,7 +90,7 @@ def measurements() -> str:
     for entry in catalogue.index():
         for model in ("gma", "ir"):
             for each in fasteos.parameter_sets(entry["name"], model):
-                if each.origin == "fitted to measurements":
+                if each.origin == "fitted to measurements" and each.name != "thermoml":
                     figures = (each.statistics[key] for key in ("aad_percent", "cross_validated_aad_percent"))
                     rows.append(
                         [entry["name"], f"`{model}`", each.source, each.statistics["rows"], *map(percent, figures)]
@@ -163,6 +170,43 @@ def mism() -> str:
     return markdown(("quantity", "claimed", "ours"), rows)
 
 
+def thermoml() -> str:
+    """The ranking of the command that the page shows. Without the measurements, the page keeps its figures."""
+    command = ["compare", str(CORPUS), "--fluid-col", "InChIKey", "--group-col", "DOI", "--json"]
+    ranked = json.loads(
+        subprocess.run([sys.executable, "-m", "fasteos", *command], capture_output=True, check=True).stdout
+    )
+    liquid = {each["model"]: each["aad_percent"] for each in ranked["by_region"] if each["region"] == "liquid"}
+    rows = [
+        [f"`{each['model']}`", f"{each['fluids_covered']:,}", f"{each['rows_covered']:,}"]
+        + [percent(each[f"{key}_percent"]) for key in ("aad", "bias", "rms")]
+        + [percent(liquid.get(each["model"])), percent(each["common_aad_percent"]).replace("no data", "")]
+        + [f"{each['fitted_percent']:.0f} %" if each["fitted_percent"] else ""]
+        for each in sorted(ranked["models"], key=lambda each: each["aad_percent"] or 100)
+        if each["rows_covered"]
+    ]
+    common = f"AAD on {ranked['models'][0]['common_rows']:,} common rows"
+    return markdown(
+        ("model", "fluids", "rows", "AAD", "bias", "RMS", "AAD, liquid", common, "rows that it was fitted to"), rows
+    )
+
+
+def left_out() -> str:
+    entries, rows = [compounds.entry(key) for key in compounds.index()], []
+    for label, model, key in (
+        ("the default, above 1 MPa", None, "left_out_above_1_MPa_aad_percent"),
+        *(
+            (f"`{name}`, above 1 MPa", name, "left_out_above_1_MPa_aad_percent")
+            for name in ("tait", "gma", "regularity")
+        ),
+        ("`tait`, at any pressure", "tait", "left_out_aad_percent"),
+    ):
+        sets = [found[0] for each in entries if (found := each["sets"].get(model or each.get("default", "tait")))]
+        errors = [each["statistics"][key] for each in sets if key in each["statistics"]]
+        rows.append([label, f"{len(errors):,}", percent(np.median(errors)), percent(np.quantile(errors, 0.9))])
+    return markdown(("form", "compounds with several papers", "median AAD", "90th percentile"), rows)
+
+
 def parsafar() -> str:
     units = {1: "", 3: "J/(mol K), J/mol", 4: "J/(mol K), J/mol", 7: "J/(mol K), J/mol", 9: "%"}
     tables = (
@@ -208,4 +252,6 @@ def coverage() -> str:
 
 if __name__ == "__main__":
     parts = (coverage, reference, regularities, measurements, kaplun, ir, mism, parsafar, generalised)
-    measure.fill("docs/validation.md", {part.__name__: part() for part in parts})
+    measure.fill(
+        "docs/validation.md", {part.__name__: part() for part in (*parts, left_out, *[thermoml] * CORPUS.exists())}
+    )
