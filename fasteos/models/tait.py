@@ -13,7 +13,8 @@ from fasteos.fluid import Fluid
 from fasteos.models.explicit import DensityModel
 from fasteos.parameters import ParameterSet
 from fasteos.runtime.polynomials import polynomial
-from fasteos.runtime.tracing import Traced, where
+from fasteos.runtime.tracing import Traced
+from fasteos.solvers.block import melting_pressure, vapor_pressure
 
 MIDDLE, REFERENCE_PRESSURE = 298.15, 1e5  # K and Pa
 UNITS = {"c0": "kg/m3", "c1": "kg/(m3 K)", "c2": "kg/(m3 K2)", "c3": "kg/(m3 K3)", "b1": "1/K", "b2": "1/K2"}
@@ -26,7 +27,7 @@ def _series(values: Mapping[str, float], letter: str, t: Traced) -> Traced:
 def tait_density(values: Mapping[str, float], T: Traced, P: Traced) -> Traced:
     at_reference = _series(values, "c", T - MIDDLE)
     if "C" not in values:
-        return at_reference + 0 * P
+        return at_reference
     B = np.exp(_series(values, "b", T - MIDDLE))
     return at_reference / (1 - values["C"] * np.log((B + P) / (B + REFERENCE_PRESSURE)))
 
@@ -49,19 +50,9 @@ class Tait(DensityModel):
         return None
 
     def mass_density(self, T: Traced, P: Traced, **inputs: Traced) -> Traced:
-        return tait_density(self.values, T, P if "C" in self.values else 0.0)
+        return tait_density(self.values, T, P)
 
     def flags(self, T: Traced, P: Traced, **inputs: Traced) -> Iterator[tuple[Any, ...]]:
         if curve := self.fluid.vapor_pressure:
-            distance = np.maximum(1 - T / curve["temperature_K"], 1e-30)
-            exponent = curve["temperature_K"] / T * sum(n * distance**t for n, t in curve["terms"])
-            yield (
-                curve["pressure_Pa"] * np.exp(exponent) > P,
-                "below the vapour pressure, and the model is for the liquid alone",
-            )
-        melting: Traced = np.inf
-        for piece in self.fluid.melting["pieces"] if self.fluid.melting else ():
-            base = np.maximum(T / piece["reducing_temperature_K"] - piece["shift"], 1e-30)
-            pressure = piece["constant_Pa"] + sum(n * base**t for n, t in piece["terms"])
-            melting = where(piece["from_K"] <= T, pressure, melting)
-        yield melting < P, "beyond the melting line, where it is solid"
+            yield vapor_pressure(curve, T) > P, "below the vapour pressure, and the model is for the liquid alone"
+        yield melting_pressure(self.fluid.melting, T) < P, "beyond the melting line, where it is solid"

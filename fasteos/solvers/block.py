@@ -99,7 +99,7 @@ def blend_section(curve: dict[str, Any] | None) -> Section:
 
 def melting_pressure(melting: dict[str, Any] | None, T: Floats) -> Floats:
     """In Pa; infinite where no melting line is known."""
-    pressure = np.full(np.shape(T), math.inf)
+    pressure = math.inf * np.ones_like(T)
     for piece in melting["pieces"] if melting else ():
         base = np.maximum(T / piece["reducing_temperature_K"] - piece["shift"], 0.0)
         value = piece["constant_Pa"] + sum(n * base**t for n, t in piece["terms"])

@@ -18,10 +18,6 @@ def constants(system: str) -> dict[str, Any]:
     return json.loads((FOLDER / "liquids" / f"{system}.json").read_bytes())
 
 
-def in_kelvin(span: list[float]) -> tuple[float, float]:
-    return span[0] + ZERO_CELSIUS, span[1] + ZERO_CELSIUS
-
-
 def split_share(name: str) -> tuple[str, float | None]:
     """Return a name without its ending such as -30% or [0.3], and the fraction that this gives."""
     number = r"(\d{1,3}(?:\.\d*)?|\.\d+)"
