@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from fasteos.expression import expr
     from fasteos.fitting import Fit, fit, fit_reference
     from fasteos.io.record import Choice, Reading
-    from fasteos.loading import density, find_fluid, list_fluids, load, parameter_sets, pressure
+    from fasteos.listing import list_fluids
+    from fasteos.loading import density, find_fluid, load, parameter_sets, pressure
     from fasteos.mixture import Mixture
     from fasteos.model import Model
     from fasteos.models.explicit import DensityModel, GibbsModel
@@ -46,7 +47,8 @@ _MODULES = {
     "expression": ("expr",),
     "fitting": ("Fit", "fit", "fit_reference"),
     "io.record": ("Choice", "Reading"),
-    "loading": ("density", "find_fluid", "list_fluids", "load", "parameter_sets", "pressure"),
+    "listing": ("list_fluids",),
+    "loading": ("density", "find_fluid", "load", "parameter_sets", "pressure"),
     "mixture": ("Mixture",),
     "models.mixtures.envelope": ("Envelope",),
     "model": ("Model",),

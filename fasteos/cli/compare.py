@@ -12,7 +12,8 @@ from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
 from fasteos.io.axes import parse_axis
 from fasteos.io.plotting import check_picture
-from fasteos.loading import list_fluids, load, model_names, parameter_sets
+from fasteos.listing import list_fluids
+from fasteos.loading import load, model_names, parameter_sets
 from fasteos.model import Model
 from fasteos.parameters import ParameterSet, is_feos_file
 from fasteos.quantities import QUANTITIES

@@ -9,7 +9,8 @@ from fasteos.cli import options
 from fasteos.cli.display import number, print_fields, print_json, print_table
 from fasteos.cli.help import Command
 from fasteos.errors import FasteosError
-from fasteos.loading import find_fluid, load, matching_entries, model_names, parameter_sets, refusals
+from fasteos.listing import matching_entries
+from fasteos.loading import find_fluid, load, model_names, parameter_sets, refusals
 from fasteos.models import MODELS
 from fasteos.parameters import ParameterSet
 
