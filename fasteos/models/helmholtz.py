@@ -101,8 +101,13 @@ class HelmholtzModel(Declared, EquationOfState):
             )
         slope = np.nan_to_num(1 + z + z_change, nan=math.inf)
         has_loop = (slope <= 0).any(axis=1)
-        if not (ends := np.flatnonzero(has_loop[:-1] & ~has_loop[1:])).size:
+        if not has_loop.any():
             return None
+        if not (ends := np.flatnonzero(has_loop[:-1] & ~has_loop[1:])).size:
+            raise FasteosError(
+                f"The isotherms of {self.name} still have a loop at {T[-1]:.6g} K, so it has no critical point "
+                f"near that of {self.fluid.name}. Check the units of its attraction."
+            )
         return find_critical_point(equation, T[ends[0]], density[slope[ends[0]].argmin()])
 
     def _build(self) -> Equation:
@@ -163,6 +168,10 @@ class _RowByRow(ExplicitModel):
         else:
             found = liquid if imposed_phase == LIQUID else vapor
         return where(abs(excess(found)) < 1e-8 * (found + target), found, math.nan)
+
+    def flags(self, T: Traced, P: Traced, **inputs: Traced) -> Iterator[tuple[Any, ...]]:
+        for status, is_frozen, reason in frozen_cases(catalogue.freezing_point(self.fluid), T):
+            yield is_frozen, reason, status
 
     def _ideal_energy(self, T: Symbol, molar_density: Symbol) -> list[Symbol]:
         if not self.fluid.ideal_gas:

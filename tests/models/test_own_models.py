@@ -157,8 +157,14 @@ def test_a_helmholtz_model_with_an_input_of_its_own():
     T, vdw = Tc * (1 - np.geomspace(1e-6, 0.01, 200)), fasteos.load("methane", "vdw")
     for P in (vdw.saturation(T).pressure * (1 + 1e-9), vdw.saturation(T).pressure * (1 - 1e-9)):
         np.testing.assert_allclose(by_row.density(T, P, strength=1.0), vdw.density(T, P), rtol=1e-7)
+    assert "freezes" in by_row.solve(80.0, 1e6, strength=1.0).reason()
     measured = by_row.density(250.0, 1e7, strength=1.1)
     assert by_row.evaluate(T=250.0, P=1e7, density=measured)["strength"] == pytest.approx(1.1)
+
+
+def test_a_loop_without_an_end_is_refused():
+    with pytest.raises(FasteosError, match="no critical point"):
+        fasteos.load("CO2", "my-rk", attraction=1000.0)
 
 
 def test_a_fluid_without_a_loop_has_one_phase():
