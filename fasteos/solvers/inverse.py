@@ -13,6 +13,7 @@ from fasteos.runtime.tracing import Symbol, Traced
 
 NODES = 9  # at which the formula is tried. It may turn once between two of them.
 ROUNDING = 1e-12  # relative: a result this near that at an end of the range is taken as that
+WIDEST_JUMP = 1e-6  # relative: within a smaller one, as between the bands of petroleum, the boundary is the answer
 
 
 class Bracket(NamedTuple):
@@ -95,4 +96,7 @@ class Inverse:
                     whole[rows] = part
         bracket.low[bracket.answers == 0] = np.nan
         (found,) = self._solve.evaluate([bracket.low, bracket.high, bracket.sign, target, *others], 1)
-        return found, np.where(np.isnan(found), 0.0, bracket.answers)
+        # A bracket also closes on a jump of the formula, where no value gives the target.
+        with np.errstate(all="ignore"):
+            is_met = abs(self._probe.evaluate([found, *others], 2)[0] - target) <= WIDEST_JUMP * scale
+        return found, np.where(is_met, bracket.answers, 0.0)

@@ -310,3 +310,17 @@ def test_two_answers_are_ambiguous_however_close(gap):
     found = fasteos.load("peaked").evaluate(T=300, P=1e5, density=[1000 - 100 * gap**2, 975, 1000.001])
     assert found.status.tolist() == [Status.AMBIGUOUS, Status.OK, Status.OUT_OF_RANGE]
     assert found["share"][:2] == pytest.approx([0.41 + gap, 0.91])
+
+
+def test_a_density_inside_a_jump_has_no_answer():
+    @fasteos.register
+    class Stepped(fasteos.DensityModel):
+        name = "stepped"
+        inputs = {"share": (0, 1)}
+
+        def mass_density(self, T, P, share):
+            return 1000 + 100 * share + np.where(share > 0.3, 50.0, 0.0)
+
+    found = fasteos.load("stepped").evaluate(T=300, P=1e5, density=[1020, 1050, 1090])
+    assert found.status.tolist() == [Status.OK, Status.OUT_OF_RANGE, Status.OK]
+    np.testing.assert_allclose(found["share"], [0.2, np.nan, 0.4])
