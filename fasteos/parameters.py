@@ -48,6 +48,8 @@ class ParameterSet:
     @classmethod
     def from_entry(cls, model: str, fluid: Fluid, entry: dict[str, Any]) -> "ParameterSet":
         keys = ("name", "origin", "source", "range", "statistics", "units")
+        if "melting" in entry:  # a shipped set's bound, for a fluid without a melting line
+            fluid = replace(fluid, melting=entry["melting"])
         return cls(model, fluid, entry["parameters"], **{key: entry[key] for key in keys if key in entry})
 
     def to_dict(self) -> dict[str, Any]:

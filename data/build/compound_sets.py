@@ -128,14 +128,16 @@ def _entry(key: str, frame: pl.DataFrame, used: set[str]) -> tuple[list[str], di
         has_model = twin or fluid.has("Tc", "Pc", "omega")
         return (names, {"name": name, "sets": {}} | ({} if twin else {"fluid": fluid.to_dict()})) if has_model else None
     stated = _range(rows, known["Tm"], is_salt or bool(known["Tb"] or fluid.vapor_pressure))
+    melting = None if fluid.melting else melting_bound(rows, known["Tm"] or stated["temperature_K"][0])
     if not twin:
         curves = {"vapor_pressure": None if is_salt else _boiling(rows, known["Tb"])}
-        fluid = replace(fluid, **curves, melting=melting_bound(rows, known["Tm"] or stated["temperature_K"][0]))
+        fluid = replace(fluid, **curves, melting=melting)
     with np.errstate(all="ignore"):
         sets = sets_of(fluid, rows, stated, models)
     if sets["tait"].statistics["aad_percent"] > LARGEST_AAD:  # the papers contradict each other
         return (names, {"name": name, "sets": {}}) if twin else None
-    entry = {"name": name, "sets": {model: [each.entry()] for model, each in sets.items()}}
+    bound = {"melting": melting} if twin and melting else {}  # for these sets alone, as the fluid's own file stays
+    entry = {"name": name, "sets": {model: [each.entry() | bound] for model, each in sets.items()}}
     return names, entry | ({} if twin else {"fluid": fluid.to_dict(), "default": _default(sets)})
 
 

@@ -80,6 +80,13 @@ def test_no_measured_gas_is_an_ok_liquid():
             )
 
 
+def test_a_shipped_fluids_measured_sets_freeze_under_pressure():
+    """1-Decanol melts at 280 K at 1 atm, and some 10 K higher at 60 MPa."""
+    for model in ("tait", "gma"):
+        found = fasteos.load("1-decanol", model, "thermoml").solve([284.0, 284.0, 330.0], [1e5, 5.9e7, 5.9e7])
+        assert found.status.tolist() == [Status.OK, Status.EXTRAPOLATED, Status.OK]
+
+
 def test_all_liquids_of_the_regularity_paper_have_both_equations():
     import published
 
